@@ -1,0 +1,1 @@
+"""The business processes, a package for each market role."""

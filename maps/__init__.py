@@ -1,0 +1,1 @@
+"""The X12 and TX SET maps, as package data."""

@@ -1,0 +1,1 @@
+"""The Texas retail electricity market's transaction processor."""

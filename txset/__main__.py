@@ -1,0 +1,3 @@
+from txset.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Scenarios: run the engine on a virtual clock and compare what it does with what is expected."""
