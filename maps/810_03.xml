@@ -1,0 +1,7 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The guide has charge codes of its own, which were not available: extend the list `charge` with them. -->
+<map type="810_03" name="MOU/EC Invoice" routes="retailer-tdsp">
+  <recognise><when at="N106" key="SJ" is="41"/></recognise>
+  <use part="invoice-heading"/>
+  <use part="invoice-item"/>
+</map>

@@ -1,0 +1,20 @@
+"""Validates a whole file as a stream."""
+
+from collections.abc import Iterator
+
+from txset.guides.catalogue import Catalogue
+from txset.guides.validator import LENIENT, Policy, Verdict
+from txset.x12 import Finding, Group, Reader, Transaction
+
+
+def validate_stream(
+    reader: Reader, catalogue: Catalogue, policy: Policy = LENIENT
+) -> Iterator[Verdict | Finding]:
+    """A verdict for each transaction and the findings about the file and its envelopes, in file order."""
+    for item in reader:
+        if isinstance(item, Transaction):
+            yield catalogue.validate(item, policy)
+        elif isinstance(item, Finding):
+            yield item
+        elif isinstance(item, Group):
+            yield from catalogue.group_findings(item, reader.name)

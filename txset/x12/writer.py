@@ -1,0 +1,113 @@
+"""Writes segments, transactions and interchanges."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from txset.errors import TxsetError
+from txset.x12.envelopes import ISA_WIDTHS, STANDARD, VERSION, Address, Delimiters, Transaction
+
+Row = Sequence[str | Sequence[str]]  # a segment's id and elements; a composite is a sequence of its own
+
+MAX_CONTROL = 999_999_999
+
+# The basic character set, less `*`, which is our element separator.
+_NOT_BASIC = re.compile(r"""[^A-Z0-9!"&'()+,\-./:;?=]+""")
+_SPELLED = str.maketrans(
+    {"Æ": "AE", "Œ": "OE", "Ø": "O", "Đ": "D", "Ł": "L", "Þ": "TH", "#": " NO. ", "%": " PCT ", "@": " AT "}
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u201c\u201d", '"')
+    | dict.fromkeys("\u2013\u2014", "-")
+)
+
+
+class WriteError(TxsetError):
+    """A value cannot be put on the wire."""
+
+
+class OutboundGroup(NamedTuple):
+    code: str
+    control: int
+    transactions: Sequence[Transaction]
+
+
+def plain_text(text: str) -> str:
+    """Free text in the basic character set: upper case, no accents, and a space for anything else."""
+    text = text.upper()
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).upper()
+    return _NOT_BASIC.sub(" ", text.translate(_SPELLED)).strip()
+
+
+def write_segment(row: Row, delimiters: Delimiters = STANDARD) -> str:
+    """The segment without its terminator and its empty tail. A delimiter inside a value is refused."""
+    element, component, terminator = delimiters
+    values = []
+    for position, value in enumerate(row):
+        data = value if isinstance(value, str) else "".join(value)
+        if data and (
+            element in data
+            or component in data
+            or terminator in data
+            or not (data.isascii() and data.isprintable())
+        ):
+            raise WriteError(
+                f"{row[0]}{position:02d} holds a delimiter, or a character that X12 cannot carry"
+            )
+        values.append(value if isinstance(value, str) else component.join(value).rstrip(component))
+    return element.join(values).rstrip(element)
+
+
+def write_transaction(set_id: str, number: int, body: Iterable[Row]) -> Transaction:
+    """Put ST and SE, with the count, around the body."""
+    control = f"{number:04d}"
+    segments = [write_segment(("ST", set_id, control)), *map(write_segment, body)]
+    segments.append(write_segment(("SE", str(len(segments) + 1), control)))
+    return Transaction(set_id, control, segments)
+
+
+def write_interchange(
+    sender: Address,
+    receiver: Address,
+    groups: Sequence[OutboundGroup],
+    *,
+    control: int,
+    at: datetime,
+    test: bool,
+    ta1: Row | None = None,
+) -> bytes:
+    if not 0 < control <= MAX_CONTROL:
+        raise WriteError(f"the control number {control} is not between 1 and {MAX_CONTROL}")
+    number, day, time = f"{control:09d}", f"{at:%Y%m%d}", f"{at:%H%M}"
+    values = (
+        "00",
+        "",
+        "00",
+        "",
+        *sender[:2],
+        *receiver[:2],
+        day[2:],
+        time,
+        "U",
+        "00401",
+        number,
+        "0",
+        "PT"[test],
+    )
+    for position, (value, width) in enumerate(zip(values, ISA_WIDTHS, strict=False), 1):
+        if len(value) > width:
+            raise WriteError(f"ISA{position:02d} has room for {width} characters, not {len(value)}")
+    isa = write_segment(("ISA", *map(str.ljust, values, ISA_WIDTHS)))
+    segments = [isa + STANDARD.element + STANDARD.component]
+    if ta1:
+        segments.append(write_segment(ta1))
+    for code, group_control, transactions in groups:
+        ids = (sender.group_id, receiver.group_id)
+        segments.append(write_segment(("GS", code, *ids, day, time, str(group_control), "X", VERSION)))
+        for transaction in transactions:
+            segments += transaction.segments
+        segments.append(write_segment(("GE", str(len(transactions)), str(group_control))))
+    segments.append(write_segment(("IEA", str(len(groups)), number)))
+    return (STANDARD.terminator.join(segments) + STANDARD.terminator).encode("ascii")
