@@ -1,0 +1,64 @@
+"""Arithmetic on money that never makes or loses a cent."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
+from math import floor
+
+from txset.tariff.calendars import add_months
+from txset.tariff.errors import TariffError
+
+CENT = Decimal("0.01")
+NOTHING = Decimal("0.00")
+
+
+def cents(amount: Decimal) -> Decimal:
+    """The amount to the cent. A half goes away from zero, so that a credit mirrors its charge."""
+    return amount.quantize(CENT, ROUND_HALF_UP) or NOTHING  # never -0.00
+
+
+def pro_rata(amount: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
+    """The amount in shares proportional to the weights (4.4.7), adding up to it exactly.
+
+    The odd cents go to the largest remainders, the earliest first. A weight may be negative, as a credit is.
+    """
+    if amount != cents(amount):
+        raise TariffError(f"{amount} is not a whole number of cents")
+    if amount < 0:
+        return [cents(-share) for share in pro_rata(-amount, weights)]
+    if not amount:
+        return [NOTHING] * len(weights)
+    total = sum(map(Fraction, weights))
+    if not total:
+        raise TariffError(f"cannot spread {amount} over charges that add up to nothing")
+    exact = [Fraction(amount) * 100 * Fraction(weight) / total for weight in weights]
+    shares = [floor(share) for share in exact]
+    by_remainder = sorted(range(len(shares)), key=lambda index: shares[index] - exact[index])
+    for index in by_remainder[: int(amount * 100) - sum(shares)]:
+        shares[index] += 1
+    return [share * CENT for share in shares]
+
+
+def compound_interest(
+    principal: Decimal, annual_rate: Decimal | Mapping[int, Decimal], start: date, end: date
+) -> Decimal:
+    """Interest compounded monthly (4.4.3), at one yearly rate such as 0.0171, or at a rate for each year.
+
+    A month runs from one anniversary of `start` to the next, at the rate of the year in which it begins.
+    The last, part month earns by the day. Only the result is rounded.
+    """
+    if end < start:
+        raise TariffError(f"interest cannot run from {start} back to {end}")
+    balance, months, begins = principal, 0, start
+    while begins < end:
+        rate = annual_rate.get(begins.year) if isinstance(annual_rate, Mapping) else annual_rate
+        if rate is None:
+            raise TariffError(f"no interest rate is given for {begins.year}")
+        if not 0 <= rate < 1:
+            raise TariffError(f"{rate} is not a yearly interest rate; write 1.71% as 0.0171")
+        months += 1
+        ends = add_months(start, months)
+        balance += balance * rate * (min(ends, end) - begins).days / (12 * (ends - begins).days)
+        begins = ends
+    return cents(balance - principal)
