@@ -42,12 +42,14 @@ class ScheduledCharge:
 
 def charges_by_schedule(book: Book) -> dict[str, tuple[ScheduledCharge, ...]]:
     found: dict[str, list[ScheduledCharge]] = {name: [] for name in book.schedules}
+    heads = set()
     for name, charge in book.charges.items():
         columns: dict[str, dict[str, list[Rate]]] = {}
         for number, entry in enumerate(charge.rates, 1):
             try:
                 for since, column, cell in _cells(entry):
                     head, _, qualifier = column.partition(":")
+                    heads.add(head)
                     for key in _schedules_under(book, head):
                         rate = _rate(charge, entry, book.schedules[key], since, column, cell, key == head)
                         _check(book.schedules[key], qualifier, rate)
@@ -59,6 +61,9 @@ def charges_by_schedule(book: Book) -> dict[str, tuple[ScheduledCharge, ...]]:
                 q: tuple(sorted(rates[q], key=lambda r: (r.own, r.since), reverse=True)) for q in rates
             }
             found[key].append(ScheduledCharge(name, charge, ordered))
+    for key, schedule in book.schedules.items():
+        if schedule.like and schedule.like not in heads:
+            raise TariffError(f"schedules.{key}.like: {unknown('column of rates', schedule.like, heads)}")
     return {name: tuple(charges) for name, charges in found.items()}
 
 

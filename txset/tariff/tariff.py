@@ -43,6 +43,11 @@ def _moment(at: datetime | date) -> datetime:
     return central(at if isinstance(at, datetime) else datetime.combine(at, time()))
 
 
+def _day(on: date) -> date:
+    # To a type checker a datetime is a date, but the two cannot be compared.
+    return central(on).date() if isinstance(on, datetime) else on
+
+
 class Tariff:
     """One company's tariff. Every method is a pure function of the book and its arguments."""
 
@@ -115,7 +120,7 @@ class Tariff:
 
     def figure(self, name: str, on: date) -> Figure:
         name, versions = _named("figure", name, self.book.figures)
-        if figure := in_force(versions, on):
+        if figure := in_force(versions, _day(on)):
             return figure
         raise TariffError(f"the book has no figure in force on {on} for {name}")
 
@@ -253,7 +258,7 @@ class Tariff:
         if performed:
             holding |= services.time_of_work(self.business_days, _moment(performed))
         name = services.variant(self.book.services, name, meter_class, holding)
-        return services.service_line(name, self.book.services[name], meter_class, on, amount, quantity)
+        return services.service_line(name, self.book.services[name], meter_class, _day(on), amount, quantity)
 
     def construction_contribution(
         self,
