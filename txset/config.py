@@ -2,12 +2,14 @@
 
 import os
 import tomllib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from txset.errors import TxsetError
 
 FILE_NAME = "txset.toml"
+_GATEWAYS = {"spool", "broker"}
 
 
 def config_path() -> Path:
@@ -49,7 +51,17 @@ def file_settings() -> dict[str, Any]:
     return values
 
 
+def gather(names: Iterable[str], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The whole file, overlaid with the variables for `names` and with the flags that were given."""
+    values = file_settings()
+    variables = {name: os.environ.get(f"TXSET_{name.upper()}") or None for name in names}
+    for layer in (variables, flags):
+        given = {name: value for name, value in layer.items() if value is not None}
+        if given.keys() & _GATEWAYS:  # a spool and a broker are two answers to one question
+            values = {name: value for name, value in values.items() if name not in _GATEWAYS}
+        values |= given
+    return values
+
+
 def setting(name: str, flag: Any = None, default: Any = None) -> Any:
-    if flag is not None:
-        return flag
-    return os.environ.get(f"TXSET_{name.upper()}") or file_settings().get(name, default)
+    return gather([name], {name: flag}).get(name, default)

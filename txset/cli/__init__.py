@@ -6,8 +6,8 @@ import pkgutil
 import sys
 
 from txset.cli import commands
-from txset.cli.app import COULD_NOT_RUN, app, printable
-from txset.errors import TxsetError
+from txset.cli.app import COULD_NOT_RUN, app
+from txset.errors import TxsetError, printable
 
 for _module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{_module.name}")

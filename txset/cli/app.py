@@ -73,11 +73,6 @@ def console(*, stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def printable(text: str) -> str:
-    """The text with control characters spelled out, so that it cannot drive a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def _plain(value: Any) -> str:
     if isinstance(value, Decimal):
         return format(value, "f")

@@ -1,1 +1,1 @@
-"""market"""
+"""The market's records: partners, premises, orders, usage and invoices. A module for each."""

@@ -70,7 +70,7 @@ _LOOKAHEAD = 1 << 16
 
 
 def read_entries(chunks: Iterable[str]) -> Iterator[Entry]:
-    """Stream one object, an array of them, or one to a line. After a fault it resumes at the next line's `{`."""
+    """Stream one object, an array of them, or one to a line. A fault costs only its own entry."""
     source, text, at, line, exhausted = iter(chunks), "", 0, 1, False
     while True:
         start = _BETWEEN.match(text, at).end()  # type: ignore[union-attr]

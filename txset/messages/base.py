@@ -120,11 +120,6 @@ class Business(Message):
         }
         return self.model_copy(update=parties)
 
-    @property
-    def originator(self) -> str:
-        """Whose series `reference` belongs to, when that is not the sender's."""
-        return ""
-
 
 class AboutPremise(Business):
     esi_id: str

@@ -15,6 +15,8 @@ from txset.x12 import Finding, Transaction, WriteError, write_transaction
 
 M = TypeVar("M", bound=Model)
 
+DUPLICATE_REFERENCE = "txset.duplicate-reference"
+
 
 class InvalidError(TxsetError):
     """A transaction breaks its map. `findings` says where."""
@@ -32,6 +34,11 @@ class Faulty:
     type: str
     fields: dict[str, Any]
     findings: list[Finding]
+
+    @property
+    def is_duplicate(self) -> bool:
+        """Its reference belongs to an earlier, different transaction."""
+        return any(finding.code == DUPLICATE_REFERENCE for finding in self.findings)
 
     def salvage(self, model: "builtins.type[M]") -> M:
         """The fields that `model` has, usually a base class such as Enrollment, to build a reject from."""

@@ -73,11 +73,6 @@ class Estimation(Reason):
 class UsageMessage(AboutPremise):
     ercot: Party = NOBODY
 
-    @property
-    def originator(self) -> str:
-        """ERCOT passes on each wires company's own references."""
-        return self.tdsp.duns
-
 
 class _Usage(UsageMessage):
     report_type: str = ""

@@ -24,16 +24,11 @@ def _sniff(head: bytes) -> tuple[str, bytes]:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding, mark
-    if not _OPENING.search(head.decode("latin-1")):
-        for encoding in ("cp037", "utf-16-le", "utf-16-be"):
-            if _OPENING.search(head.decode(encoding, "replace")) and _is_aligned(head, encoding):
-                return encoding, b""
+    if head[:8].count(0) == 4:  # plain text in UTF-16 has a zero in every character
+        return "utf-16-le" if head[0] else "utf-16-be", b""
+    if not _OPENING.search(head.decode("latin-1")) and _OPENING.search(head.decode("cp037")):
+        return "cp037", b""
     return "utf-8", b""
-
-
-def _is_aligned(head: bytes, encoding: str) -> bool:
-    """UTF-16 text read one byte off is also text, in the other byte order."""
-    return encoding != "utf-16-le" or head[0] != 0
 
 
 def decode(data: bytes, encoding: str) -> str:

@@ -110,4 +110,12 @@ def write_interchange(
             segments += transaction.segments
         segments.append(write_segment(("GE", str(len(transactions)), str(group_control))))
     segments.append(write_segment(("IEA", str(len(groups)), number)))
-    return (STANDARD.terminator.join(segments) + STANDARD.terminator).encode("ascii")
+    return (STANDARD.terminator.join(segments) + STANDARD.terminator).encode()
+
+
+def renumbered(transaction: Transaction, number: int) -> Transaction:
+    """One that `write_transaction` made, under another control number."""
+    control = f"{number:04d}"
+    first, *body, last = transaction.segments
+    first, last = (segment.removesuffix(transaction.control) + control for segment in (first, last))
+    return Transaction(transaction.set_id, control, [first, *body, last])

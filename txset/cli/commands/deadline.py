@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json, printable
+from txset.cli.app import JsonFlag, TariffFlag, app, print_json
 from txset.config import setting
-from txset.errors import TxsetError
+from txset.errors import TxsetError, printable
 
 if TYPE_CHECKING:
     from txset.tariff import Due, Tariff

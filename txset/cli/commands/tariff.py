@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json, printable
+from txset.cli.app import JsonFlag, TariffFlag, app, print_json
 from txset.clock import system_clock
 from txset.config import setting
-from txset.errors import TxsetError
+from txset.errors import TxsetError, printable
 
 
 @app.command(rich_help_panel="Tariff")

@@ -1,0 +1,137 @@
+"""Reads a scenario file."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import BeforeValidator, Field, ValidationError
+
+from txset.config import read_text
+from txset.conformance import SUFFIXES
+from txset.errors import TxsetError
+from txset.messages.backoffice import Moment
+from txset.messages.base import Model, describe
+
+_MAX_INCLUDES = 10
+_MAX_NODES = 1_000_000  # aliases can make a small file vast
+
+_one_or_many = BeforeValidator(
+    lambda value: value if isinstance(value, list | tuple) else [value] if value else []
+)
+
+Fields = Annotated[tuple[dict[str, Any], ...], _one_or_many]
+Texts = Annotated[tuple[str, ...], _one_or_many]
+
+
+class ScenarioError(TxsetError):
+    """A scenario cannot be run as it is written."""
+
+
+class Sent(Model):
+    """An outbound transaction. `segments` is all of it between ST and SE; `contains` is part of it."""
+
+    type: str
+    to: str = ""
+    segments: str | None = None
+    contains: str | None = None
+    lacks: str | None = None
+
+
+class Expect(Model):
+    sent: Annotated[tuple[Sent, ...], _one_or_many] = ()
+    events: Fields = ()
+    deadlines: Fields = ()
+    decisions: Fields = ()
+
+
+class Step(Model):
+    at: Moment | None = None
+    note: str = ""
+    arrives: str = ""
+    file: Texts = ()
+    sender: str = Field("", alias="from")
+    commands: Fields = ()
+    retry: Texts = ()
+    down: bool = False
+    expect: Annotated[Expect | Literal["anything"], BeforeValidator(lambda value: value or {})] = (
+        Expect.model_construct()
+    )
+
+
+class Scenario(Model):
+    path: Path
+    scenario: str
+    rules: Texts = ()
+    settings: dict[str, Any]
+    acknowledgements: Literal["explicit", "automatic"] = "explicit"
+    values: dict[str, str] = Field(default_factory=dict)
+    given: Fields = ()
+    steps: Annotated[tuple[Step, ...], Field(min_length=1)]
+
+
+def _check_size(document: object, path: Path) -> None:
+    waiting = [document]
+    for _ in range(_MAX_NODES):
+        if not waiting:
+            return
+        node = waiting.pop()
+        waiting += node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    raise ScenarioError(f"{path}: it has more than {_MAX_NODES:,} values")
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value] if value else []
+
+
+def _document(path: Path, depth: int = 0) -> dict[str, Any]:
+    """Every value is read as text, so that a DUNS keeps its zeros and an amount its cents."""
+    try:
+        document = yaml.load(read_text(path), Loader=yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ScenarioError(f"{path}: line {line}: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ScenarioError(f"{path}: this is not YAML: {error}") from None
+    if not isinstance(document, dict) or depth > _MAX_INCLUDES:
+        raise ScenarioError(
+            f"{path}: expected keys such as scenario, settings and steps, and no circle of includes"
+        )
+    _check_size(document, path)
+    if isinstance(settings := document.get("settings"), dict):
+        for name, value in settings.items():
+            if name == "maps" or (name == "tariff" and str(value).endswith(".toml")):
+                settings[name] = str(path.parent / str(value))
+    for step in _listed(document.get("steps")):
+        if isinstance(step, dict) and "file" in step:
+            step["file"] = [str(path.parent / str(name)) for name in _listed(step["file"])]
+    merged: dict[str, Any] = {}
+    for layer in [
+        *(_document(path.parent / str(name), depth + 1) for name in _listed(document.pop("include", ""))),
+        document,
+    ]:
+        for key, value in layer.items():
+            if key in ("given", "steps"):
+                value = _listed(merged.get(key)) + _listed(value)
+            elif isinstance(value, dict) and isinstance(merged.get(key), dict):
+                value = merged[key] | value
+            merged[key] = value
+    return merged
+
+
+def load_scenario(path: Path) -> Scenario:
+    try:
+        scenario = Scenario.model_validate({"scenario": path.name, **_document(path), "path": path})
+    except ValidationError as error:
+        raise ScenarioError(f"{path}: {describe(error)}") from None
+    if scenario.steps[0].at is None:
+        raise ScenarioError(f"{path}: the first step needs a time in `at`")
+    return scenario
+
+
+def find_scenarios(path: Path) -> list[Path]:
+    if not path.exists():
+        raise ScenarioError(f"{path}: there is no such file or folder")
+    found = sorted(p for p in path.rglob("*") if p.name.endswith(SUFFIXES)) if path.is_dir() else [path]
+    if not found:
+        raise ScenarioError(f"{path}: no file here is named *{SUFFIXES[0]}")
+    return found

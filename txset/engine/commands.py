@@ -1,0 +1,75 @@
+"""Takes in the back office's commands, each once."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from txset.engine.bookkeeping import Receipt, digest, receipt
+from txset.engine.context import Context
+from txset.engine.job import BATCH, Failure, Item, Job
+from txset.engine.role import RefusedError
+from txset.messages import Command
+from txset.messages.backoffice import CommandError, Entry, parse_command, read_entries
+from txset.messages.common import DuplicateIgnored
+from txset.x12.decoding import Decoder
+
+
+def is_commands(head: bytes) -> bool:
+    """JSON starts with a bracket, and X12 never does. A title line such as `[outbound]` is not JSON."""
+    text = "".join(Decoder([head], lambda message: None))
+    return re.match(r"\s*(\{|\[\s*(\{|\]|$))", text) is not None
+
+
+def entries(chunks: Iterable[bytes]) -> Iterator[Entry]:
+    return read_entries(Decoder(chunks, lambda message: None))
+
+
+def _parse(entry: Entry, known: dict[str, type[Command]]) -> Command | Failure:
+    try:
+        return Failure("unreadable", entry.error) if entry.error else parse_command(entry.value, known)
+    except CommandError as error:
+        return Failure("invalid", str(error))
+
+
+def _key(command: Command) -> str:
+    return f"command/{command.key}"
+
+
+def _obey(job: Job, command: Command) -> Failure | None:
+    seen = receipt(job.records, _key(command))
+    content = digest([command.command.encode(), command.model_dump_json(exclude_defaults=True).encode()])
+    if content in seen.digests:
+        job.tally.duplicates += 1
+        job.outgoing.emit(DuplicateIgnored(kind="command", reference=command.key))
+        return None
+    if seen.acted:
+        return Failure(
+            "duplicate-reference", f"The key {command.key!r} was already used, for a different command."
+        )
+
+    def handle(ctx: Context) -> None:
+        if (handler := job.setup.role.handler(command)) is None:
+            raise RefusedError(f"No handler takes this {command.command} command.")
+        handler(command, ctx)
+        ctx.records.put(seen.adding(content))
+
+    return job.run(job.occasion(esi_id=_esi_id(command), reference=command.key), handle)
+
+
+def _esi_id(command: Command | Failure) -> str:
+    return getattr(command, "esi_id", None) or ""
+
+
+def take_commands(job: Job, chunks: Iterable[bytes]) -> None:
+    known, remaining = job.setup.role.commands, entries(chunks)
+    while batch := [(entry, _parse(entry, known)) for entry in itertools.islice(remaining, BATCH)]:
+        commands = [command for _, command in batch if isinstance(command, Command)]
+        job.records.prefetch(Receipt, map(_key, commands))
+        job.records.expect(set(map(_esi_id, commands)))
+        for entry, command in batch:
+            if failure := command if isinstance(command, Failure) else _obey(job, command):
+                body, place = entry.text.encode(), "" if job.body_id != job.id else f": line {entry.line}"
+                job.hold(Item("command", digest([body]), body, esi_id=_esi_id(command), place=place), failure)
+        job.tally.received += len(batch)
+        job.advance(len(batch))
+        job.unit.flush()

@@ -1,0 +1,124 @@
+"""All that a handler may know and do."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic_core import to_json
+
+from txset.engine.bookkeeping import count
+from txset.engine.deadlines import Deadlines
+from txset.engine.partners import Partners
+from txset.engine.role import RefusedError
+from txset.engine.setup import Setup
+from txset.market.partner import Partner
+from txset.messages import Business, Event, InvalidError, Party
+from txset.messages.codec import encode
+from txset.store import Unit, schema
+from txset.x12 import Transaction
+
+B = TypeVar("B", bound=Business)
+
+
+class Occasion(NamedTuple):
+    """Why a handler runs."""
+
+    journal_id: int
+    now: datetime
+    received: datetime
+    esi_id: str = ""
+    reference: str = ""
+    sender: Partner | None = None
+    echoed: Collection[str] = ()  # values that the sender got wrong, which an answer may repeat
+
+
+class Outbound(NamedTuple):
+    partner: Partner
+    message: Business
+    transaction: Transaction
+
+
+class Context:
+    """Nothing that a handler does takes effect unless it returns."""
+
+    def __init__(self, setup: Setup, unit: Unit, occasion: Occasion) -> None:
+        self.now = occasion.now
+        self.received = occasion.received  # when the input arrived, which starts the tariff's clocks
+        self.tariff = setup.tariff
+        self.records = unit.records
+        self.partners = Partners(unit.records, setup.partners)
+        self.deadlines = Deadlines(unit.records, self.now, self.received)
+        self._setup = setup
+        self._unit = unit
+        self._occasion = occasion
+        self._sent: list[Outbound] = []
+        self._events: list[Event] = []
+
+    @property
+    def today(self) -> date:
+        return self.now.date()
+
+    @property
+    def us(self) -> Party:
+        return Party(duns=self._setup.us.duns, name=self._setup.us.name)
+
+    @property
+    def sender(self) -> Partner:
+        """Whose envelope the transaction came in."""
+        if self._occasion.sender is None:
+            raise LookupError("only a transaction has a sender")
+        return self._occasion.sender
+
+    def party(self, duns: str) -> Party:
+        """A partner as a transaction names it."""
+        partner = self.partners.find(duns)
+        return Party(duns=partner.duns, name=partner.name) if partner else Party(duns=duns)
+
+    def new_reference(self) -> str:
+        """18 digits that this store has never used."""
+        return f"{self.now.year}{self.now.month:02d}{self.now.day:02d}{count(self.records, 'reference'):010d}"
+
+    def send(self, message: B, to: Partner | str) -> B:
+        """Queue a transaction for a partner or its DUNS. Returns it as sent, with its reference."""
+        partner = to if isinstance(to, Partner) else self.partners.find(to)
+        if partner is None:
+            raise RefusedError(f"The {message.type} cannot be sent: {to!r} is not a registered partner.")
+        role, catalogue = self._setup.role.name, self._setup.catalogue
+        guide = catalogue.guide(message.type)
+        if guide.routes and f"{role}-{partner.role}" not in guide.routes:
+            raise RefusedError(f"An {message.type} does not go from a {role} to a {partner.role}.")
+        stamps = {
+            "reference": message.reference or self.new_reference(),
+            "created": message.created or self.today,
+        }
+        message = message.model_copy(update=stamps).addressed(role, partner.role)
+        transaction = encode(message, catalogue, echoed=self._occasion.echoed)
+        if self._setup.gate and (findings := self._setup.gate.check(transaction, guide)):
+            raise InvalidError(f"pyx12 refuses the {message.type}.", findings)
+        self._sent.append(Outbound(partner, message, transaction))
+        return message
+
+    def emit(self, event: Event) -> None:
+        """Tell the back office, and any handler of this role that listens for it."""
+        self._events.append(event)
+        for listener in self._setup.role.listeners(event):
+            listener(event, self)
+
+    def decide(
+        self, text: str, rule: str, /, *, esi_id: str = "", reference: str = "", **inputs: Any
+    ) -> None:
+        """Record what was decided, under which rule and from which inputs. Keep customers' names out."""
+        self._unit.add(
+            schema.decisions,
+            journal_id=self._occasion.journal_id,
+            at=self.now,
+            esi_id=esi_id or self._occasion.esi_id,
+            reference=reference or self._occasion.reference,
+            rule=rule,
+            text=text,
+            inputs=to_json(inputs).decode(),
+        )
+
+
+def effects(ctx: Context) -> tuple[list[Outbound], list[Event]]:
+    return ctx._sent, ctx._events

@@ -1,0 +1,57 @@
+"""What the engine must be told: who we are, and where things are kept."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from txset import config
+from txset.errors import TxsetError
+from txset.messages.backoffice import Duns
+from txset.messages.base import Model, describe
+from txset.messages.common import EnvelopeId, PartnerDetails
+
+STORE_FILE = "txset.db"
+
+_lower_case = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+
+
+def store_location(db: str | None, spool: Path | str | None) -> str:
+    return db or str(Path(spool or "") / STORE_FILE)
+
+
+class Settings(Model):
+    role: Annotated[str, _lower_case]
+    duns: Duns
+    name: Annotated[str, Field(max_length=60)] = ""
+    environment: Annotated[Literal["test", "production"], _lower_case] = "production"
+    isa_id: EnvelopeId | None = None
+    isa_qualifier: Annotated[str, Field(pattern=r"^[0-9A-Z]{2}$")] | None = None
+    db: str | None = Field(None, repr=False)
+    tariff: str = "oncor"
+    maps: Path | None = None
+    strict: bool = False
+    pyx12_gate: bool = False
+    spool: Path | None = None
+    broker: str | None = Field(None, repr=False)
+    queue_prefix: str | None = None
+    partners: tuple[PartnerDetails, ...] = ()
+
+    @classmethod
+    def gather(cls, **flags: Any) -> Self:
+        """From the flags, then the TXSET_* variables, then txset.toml."""
+        values = config.gather(cls.model_fields, flags)
+        for name in ("role", "duns"):
+            if name not in values:
+                raise TxsetError(
+                    f"give --{name}, or set TXSET_{name.upper()}, or put it in txset.toml (`txset init`)"
+                )
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            where = (
+                f" (from flags, variables and {config.config_path()})"
+                if config.config_path().exists()
+                else ""
+            )
+            raise TxsetError(f"the settings{where} are not valid: {describe(error)}") from None
