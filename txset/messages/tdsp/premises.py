@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, Duns, EsiId, Measure
+from txset.messages.backoffice import Command, Duns, EsiId, Event, Measure
 
 Code = Annotated[str, Field(pattern=r"^[0-9A-Za-z_./-]{0,30}$")]
 Text = Annotated[str, Field(max_length=55, repr=False)]
@@ -34,3 +34,13 @@ class AddPremise(Command):
     retailer: Duns | None = Field(None, description="The retailer of record, if the premise is in service.")
     last_read_date: date | None = None
     last_reading: Measure | None = None
+
+
+class PremiseChanged(Event):
+    """The rate schedule or the meter of a premise has changed."""
+
+    event: ClassVar[str] = "premise_changed"
+    esi_id: str
+    changes: tuple[Literal["schedule", "meter"], ...]
+    effective: date
+    old_meter_number: str = ""
