@@ -86,4 +86,6 @@ def invoice_period(
         due=due.day,
     )
     ctx.records.put(issued)
+    payment = ctx.tariff.due("payment", due.day)
+    ctx.deadlines.open("payment", number, payment, esi_id=premise.esi_id, owed_by=retailer)
     ctx.emit(InvoiceIssued(**issued.model_dump(exclude={"usage_reference"}), warnings=bill.warnings))

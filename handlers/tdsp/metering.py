@@ -3,7 +3,7 @@
 from txset.engine import Context, RefusedError
 from txset.market.premise import Premise
 from txset.market.usage import LastRead
-from txset.messages import MonthlyUsage, Quantity, Read, UsagePeriod
+from txset.messages import MonthlyUsage, Quantity, Read, StartingMeter, UsagePeriod
 from txset.messages.tdsp.billing import MeterRead, Readings
 from txset.messages.usage import ACTUAL, ESTIMATED, FINAL
 
@@ -13,6 +13,8 @@ from .invoicing import invoice_period
 
 def start_period(ctx: Context, premise: Premise, read: Readings) -> None:
     """The next billing period starts from this read."""
+    if ctx.tariff.schedule(premise.schedule).usage != "metered":
+        return
     if read.reading is None:
         raise RefusedError(f"The meter of {premise.esi_id} needs a reading.")
     ctx.records.put(
@@ -20,8 +22,21 @@ def start_period(ctx: Context, premise: Premise, read: Readings) -> None:
     )
 
 
+def initial_meters(ctx: Context, premise: Premise, read: Readings) -> tuple[StartingMeter, ...]:
+    """The meters of an 867_04. Unmetered service has a date and no read."""
+    if ctx.tariff.schedule(premise.schedule).usage != "metered":
+        return (StartingMeter(start=read.date),)
+    register = Read(unit="KH", end=read.reading, time_of_use="51")
+    return (StartingMeter(start=read.date, meter_number=premise.meter_number, reads=(register,)),)
+
+
 def end_period(ctx: Context, premise: Premise, read: Readings, *, final_for: str = "") -> None:
-    """Send the usage and the invoice up to this read. `final_for` is the order that ends the service."""
+    """Send the usage and the invoice up to this read. `final_for` is the order that ends the service.
+
+    It sends an 867_03 and an 810_02, emits `invoice_issued` and opens the deadline `payment`. An estimate
+    also opens `estimate-true-up`. A zero or extreme read gives only `read_held`, `send-usage` and
+    `send-invoice`. Usage that is sent late records those two deadlines as missed.
+    """
     last = ctx.records.get(LastRead, premise.esi_id, esi_id=premise.esi_id)
     if last is None or (retailer := premise.retailer_on(last.day)) is None:
         raise RefusedError(f"{premise.esi_id} has no retailer of record to bill.")
