@@ -1,91 +1,275 @@
-"""The invoice for a period (4.4.1, 4.4.5)."""
+"""Sends, cancels and voids invoices, and keeps the ledger and the payment clocks in step (4.4.1, 4.4.5)."""
 
-from datetime import date
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
+from typing import Any, Literal
 
-from txset.engine import Context
-from txset.market.invoice import EarnedCharge, IssuedInvoice
-from txset.market.premise import Premise
-from txset.messages import Charge, InvoiceItem, InvoiceLine, MonthlyUsage, TdspInvoice
+from txset.engine import Context, RefusedError
+from txset.market.invoice import (
+    BETWEEN_BUSINESSES,
+    DELIVERY,
+    FINAL_BILL,
+    LATE_PAYMENT,
+    MONTHLY,
+    NOTHING,
+    PREMISE_LEVEL,
+    BilledLine,
+    IssuedInvoice,
+)
+from txset.market.usage import MeasuredPeriod
+from txset.messages import TdspInvoice
 from txset.messages.tdsp.billing import InvoiceIssued
-from txset.tariff import Determinants, Line
+from txset.messages.tdsp.corrections import InvoiceCancelled
+from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
+
+from .ledger import post
+from .standing import consider_cure, note_billing
+
+PAYMENT, LATE_FEE, GRACE, PENALTY_GRACE = "payment", "late-fee", "delinquency-grace", "penalty-grace"
+REISSUE, DISPUTE_RESPONSE, DISPUTE_ESCALATION = "invoice-reissue", "dispute-response", "dispute-escalation"
+CHARGED, SHOWN_ONLY = "C", "N"
+_HEADING = ("esi_id", "retailer", "kind", "usage_reference", "period", "start", "end", "rate_class")
 
 
-def _delivery_line(line: Line) -> InvoiceLine:
-    fields = ("code", "amount", "rate", "unit", "quantity", "registered", "description")
-    return InvoiceLine(charges=(Charge(**{name: getattr(line, name) for name in fields}),))
+def find_invoice(ctx: Context, number: str) -> IssuedInvoice:
+    if (invoice := ctx.records.get(IssuedInvoice, number)) is None:
+        raise RefusedError(f"There is no invoice {number}.")
+    return invoice
 
 
-def _discretionary_line(earned: EarnedCharge) -> InvoiceLine:
-    charge = Charge(
-        code=earned.code,
-        amount=earned.amount,
-        rate=earned.amount,
-        unit="EA",
+def latest(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
+    """The invoice that now carries this one's debt."""
+    while invoice.successor:
+        invoice = find_invoice(ctx, invoice.successor)
+    return invoice
+
+
+def flat_charge(code: str, description: str, amount: Decimal, rule: str, about: str) -> BilledLine:
+    """A late fee, interest or a credit that concerns the invoice `about`."""
+    return BilledLine(
+        item=BETWEEN_BUSINESSES,
+        code=code,
+        description=description,
         quantity=Decimal(1),
-        description=earned.description,
+        unit="EA",
+        rate=amount,
+        amount=amount,
+        rule=rule,
+        about=about,
     )
-    return InvoiceLine(charges=(charge,), completed=earned.completed, order_number=earned.order)
 
 
-def invoice_period(
-    ctx: Context, premise: Premise, usage: MonthlyUsage, start: date, end: date, kwh: Decimal
-) -> None:
-    retailer, number = usage.retailer.duns, ctx.new_reference()
-    bill = ctx.tariff.rate(premise.schedule, start, end, Determinants(kwh=kwh))
-    rate_class = ctx.tariff.rate_class(premise.schedule)
+def period_heading(ctx: Context, period: MeasuredPeriod) -> dict[str, Any]:
+    return {
+        "esi_id": period.esi_id,
+        "retailer": period.retailer,
+        "kind": FINAL_BILL if period.final_for else MONTHLY,
+        "usage_reference": period.usage_reference,
+        "period": period.number,
+        "start": period.start,
+        "end": period.end,
+        "rate_class": ctx.tariff.rate_class(period.schedule),
+    }
+
+
+def heading_of(invoice: IssuedInvoice) -> dict[str, Any]:
+    return {name: getattr(invoice, name) for name in _HEADING}
+
+
+def _stated(line: BilledLine) -> dict[str, Any]:
+    charge = {
+        "indicator": CHARGED if line.summed else SHOWN_ONLY,
+        "code": line.code,
+        "amount": line.amount,
+        "description": line.description,
+    }
+    if len(line.rate.as_tuple().digits) <= 9:  # all that the element holds; the amount still stands
+        charge |= {
+            "rate": line.rate,
+            "unit": line.unit,
+            "quantity": line.quantity,
+            "registered": line.registered,
+        }
+    return {
+        "charges": (charge,),
+        "completed": line.completed,
+        "order_number": line.order,
+        "invoice_number": line.about,
+    }
+
+
+def _transmit(ctx: Context, invoice: IssuedInvoice) -> None:
     items = [
-        InvoiceItem(
-            kind="RATE",
-            rate_class=rate_class,
-            start=start,
-            end=end,
-            lines=tuple(map(_delivery_line, bill.lines)),
-        )
+        {
+            "kind": kind,
+            "rate_class": invoice.rate_class if kind == DELIVERY else "",
+            "start": invoice.start,
+            "end": invoice.end,
+            "lines": lines,
+        }
+        for kind in (DELIVERY, PREMISE_LEVEL, BETWEEN_BUSINESSES)
+        if (lines := [_stated(line) for line in invoice.lines if line.item == kind])
     ]
-    for line in bill.lines:
+    message = {
+        "reference": invoice.number,
+        "esi_id": invoice.esi_id,
+        "usage_reference": invoice.usage_reference,
+        "kind": invoice.kind,
+        "purpose": invoice.purpose,
+        "original_reference": invoice.original,
+        "tdsp": ctx.us,
+        "retailer": ctx.party(invoice.retailer),
+        "due_date": invoice.due,
+        "items": items,
+        "total": invoice.total,
+    }
+    ctx.send(TdspInvoice.model_validate(message), to=invoice.retailer)
+
+
+def _explain(ctx: Context, invoice: IssuedInvoice, basis: Mapping[str, Any]) -> None:
+    for line in invoice.lines:
+        about = {"order": line.order, "invoice": line.about}
         ctx.decide(
-            f"{line.description}: {line.quantity} x {line.rate} = ${line.amount}.",
+            f"{line.description}: {line.quantity:f} {line.unit} x {line.rate:f} = ${line.amount}.",
             line.rule,
-            reference=number,
+            esi_id=invoice.esi_id,
+            reference=invoice.number,
+            code=line.code,
+            usage=invoice.usage_reference,
+            sheet=line.rule,
+            **(basis if line.item == DELIVERY else {name: value for name, value in about.items() if value}),
         )
-    earned = [
-        c
-        for c in ctx.records.of_premise(EarnedCharge, premise.esi_id)
-        if c.retailer == retailer and not c.invoice
-    ]
-    if earned:
-        items.append(
-            InvoiceItem(kind="ACCOUNT", start=start, end=end, lines=tuple(map(_discretionary_line, earned)))
-        )
-    for charge in earned:
-        ctx.records.put(charge.replace(invoice=number))
+
+
+def _book(ctx: Context, invoice: IssuedInvoice, what: str, amount: Decimal) -> None:
+    post(ctx, invoice.retailer, what, amount, "receivable", "revenue", invoice.number)
+    if invoice.end:
+        note_billing(ctx, invoice.retailer, invoice.end, amount)
+
+
+def issue(
+    ctx: Context,
+    heading: Mapping[str, Any],
+    lines: Sequence[BilledLine],
+    *,
+    follows: IssuedInvoice | None = None,
+    basis: Mapping[str, Any] | None = None,
+    warnings: tuple[str, ...] = (),
+) -> IssuedInvoice:
+    """Send an invoice. It takes over the payments of the cancelled or rejected one that it `follows`."""
     due = ctx.tariff.due("invoice-due", ctx.now)
-    invoice = TdspInvoice(
-        reference=number,
-        esi_id=premise.esi_id,
-        usage_reference=usage.reference,
-        kind="FB" if usage.action else "PR",
-        tdsp=ctx.us,
-        retailer=usage.retailer,
-        due_date=due.day,
-        items=tuple(items),
-    )
-    ctx.send(invoice, to=retailer)
-    ctx.decide(
-        f"The invoice of ${invoice.total} is due on {due.day}.", due.rule, reference=number, steps=due.steps
-    )
-    issued = IssuedInvoice(
-        number=number,
-        esi_id=premise.esi_id,
-        retailer=retailer,
-        usage_reference=usage.reference,
-        start=start,
-        end=end,
-        total=invoice.total,
+    # To the retailer a rejected invoice never existed, so its successor replaces whatever that one did.
+    original = (follows.number if follows.state == "cancelled" else follows.original) if follows else ""
+    invoice = IssuedInvoice(
+        **heading,
+        number=ctx.new_reference(),
+        purpose=REPLACEMENT if original else ORIGINAL,
+        original=original,
+        lines=tuple(lines),
+        total=sum((line.payable for line in lines), NOTHING),
+        issued_at=ctx.now,
         due=due.day,
+        payments=follows.payments if follows else (),
     )
-    ctx.records.put(issued)
-    payment = ctx.tariff.due("payment", due.day)
-    ctx.deadlines.open("payment", number, payment, esi_id=premise.esi_id, owed_by=retailer)
-    ctx.emit(InvoiceIssued(**issued.model_dump(exclude={"usage_reference"}), warnings=bill.warnings))
+    _transmit(ctx, invoice)
+    _explain(ctx, invoice, basis or {})
+    ctx.decide(
+        f"The invoice of ${invoice.total} is due on {due.day}.",
+        due.rule,
+        esi_id=invoice.esi_id,
+        reference=invoice.number,
+        steps=due.steps,
+    )
+    _book(ctx, invoice, "invoice", invoice.total)
+    if follows:
+        ctx.records.put(follows.replace(successor=invoice.number, payments=(), applied=()))
+        ctx.deadlines.meet(REISSUE, follows.number, esi_id=follows.esi_id)
+    if invoice.collectible:
+        await_payment(ctx, invoice)
+    ctx.emit(
+        InvoiceIssued(
+            **{name: getattr(invoice, name) for name in ("esi_id", "retailer", "number", "kind")},
+            start=invoice.start,
+            end=invoice.end,
+            total=invoice.total,
+            due=invoice.due,
+            replaces=follows.number if follows else "",
+            warnings=warnings,
+        )
+    )
+    return ctx.records.put(invoice)
+
+
+def await_payment(ctx: Context, invoice: IssuedInvoice) -> None:
+    if invoice.kind != LATE_PAYMENT:  # the fee is one-time, and has a clock of its own
+        due = ctx.tariff.due(PAYMENT, invoice.due)
+        ctx.deadlines.open(PAYMENT, invoice.number, due, esi_id=invoice.esi_id, owed_by=invoice.retailer)
+
+
+def rebalance(ctx: Context, before: IssuedInvoice, invoice: IssuedInvoice, at: datetime) -> IssuedInvoice:
+    """Store a change in what can be collected, and close or reopen the retailer's clocks to match."""
+    if before.collectible and not invoice.collectible:
+        for kind in (PAYMENT, GRACE, PENALTY_GRACE):
+            ctx.deadlines.meet(kind, invoice.number, esi_id=invoice.esi_id, at=at)
+        invoice = invoice.replace(delinquent=False)
+    elif invoice.collectible and not before.collectible:
+        await_payment(ctx, invoice)
+    return ctx.records.put(invoice)
+
+
+def send_cancel(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
+    """A cancel repeats the original's amounts, unsigned."""
+    cancel = IssuedInvoice(
+        **heading_of(invoice),
+        number=ctx.new_reference(),
+        purpose=CANCEL,
+        original=invoice.number,
+        lines=invoice.lines,
+        total=invoice.total,
+        issued_at=ctx.now,
+        due=ctx.tariff.due("invoice-due", ctx.now).day,
+        state="cancel",
+        successor=invoice.number,
+    )
+    _transmit(ctx, cancel)
+    return ctx.records.put(cancel)
+
+
+def withdraw(ctx: Context, invoice: IssuedInvoice, state: Literal["cancelled", "rejected"]) -> IssuedInvoice:
+    """Nothing is due on the invoice any longer, nor on a late fee that it incurred."""
+    _book(ctx, invoice, f"invoice {state}", -invoice.owed)
+    for kind in (PAYMENT, LATE_FEE, GRACE, PENALTY_GRACE, DISPUTE_RESPONSE, DISPUTE_ESCALATION):
+        ctx.deadlines.cancel(kind, invoice.number, esi_id=invoice.esi_id)
+    withdrawn = ctx.records.put(invoice.replace(state=state, delinquent=False, disputed=NOTHING, applied=()))
+    if invoice.late_fee:
+        fee = latest(ctx, find_invoice(ctx, invoice.late_fee))
+        cancel_invoice(ctx, fee, f"The invoice {invoice.number} was {state}.")
+    if invoice.delinquent:
+        consider_cure(ctx, invoice.retailer)
+    return withdrawn
+
+
+def cancel_invoice(ctx: Context, invoice: IssuedInvoice, reason: str) -> IssuedInvoice:
+    """One that was already rejected or cancelled needs no cancel."""
+    if invoice.state != "live":
+        return invoice
+    cancel = send_cancel(ctx, invoice)
+    ctx.decide(
+        f"The invoice of ${invoice.total} is cancelled by {cancel.number}.",
+        "Pro-forma tariff 4.4.3",
+        esi_id=invoice.esi_id,
+        reference=invoice.number,
+        reason=reason,
+    )
+    ctx.emit(
+        InvoiceCancelled(
+            esi_id=invoice.esi_id,
+            retailer=invoice.retailer,
+            number=invoice.number,
+            cancel=cancel.number,
+            total=invoice.total,
+            reason=reason,
+        )
+    )
+    return withdraw(ctx, invoice, "cancelled")

@@ -1,0 +1,154 @@
+"""A retailer's dispute of a Valid Invoice (4.4.8)."""
+
+from datetime import date
+from decimal import Decimal
+
+from txset.engine import Context, RefusedError
+from txset.market.invoice import LATE_PAYMENT, NOTHING, PREMISE_LEVEL, BilledLine, IssuedInvoice
+from txset.messages.tdsp.receivables import (
+    AnswerDispute,
+    DisputeBarred,
+    DisputeSettled,
+    OpenDispute,
+    ResolveDispute,
+)
+from txset.tariff import cents
+
+from . import tdsp
+from .charges import add_to_next_invoice
+from .delinquency import await_late_fee, reconsider_fee
+from .invoicing import (
+    DISPUTE_ESCALATION,
+    DISPUTE_RESPONSE,
+    GRACE,
+    LATE_FEE,
+    await_payment,
+    find_invoice,
+    flat_charge,
+    rebalance,
+)
+from .ledger import interest, interest_on_overpayment, post
+from .restating import INTEREST_PAID
+from .standing import consider_cure, standing_of
+
+RULE = "Pro-forma tariff 4.4.8"
+INTEREST_OWED = "INT001"
+OTHER_CREDIT = "CRE030"  # ERCOT's list has no code for a dispute; this is the nearest
+
+
+@tdsp.on(OpenDispute)
+def open_dispute(command: OpenDispute, ctx: Context) -> None:
+    invoice, amount = find_invoice(ctx, command.invoice), cents(command.amount)
+    sent, esi_id = command.date or ctx.received.date(), invoice.esi_id
+    if standing_of(ctx, command.duns).duns != invoice.retailer:
+        raise RefusedError(f"The invoice {invoice.number} was not sent to {command.duns}.")
+    if invoice.disputed or amount > invoice.owed:
+        raise RefusedError(f"The invoice is disputed already, or charges less than ${amount}.")
+    if not invoice.issued_at.date() <= sent <= ctx.today:
+        raise RefusedError(f"The notice must be dated from {invoice.issued_at.date()} to today.")
+    limit = ctx.tariff.due("dispute-limit", invoice.due)
+    if sent > limit.day:
+        ctx.decide(
+            f"The invoice became binding after {limit.day}.", RULE, esi_id=esi_id, reference=invoice.number
+        )
+        ctx.emit(
+            DisputeBarred(esi_id=esi_id, retailer=invoice.retailer, invoice=invoice.number, limit=limit.day)
+        )
+        return
+    ctx.decide(f"${amount} is disputed, and may be withheld.", RULE, esi_id=esi_id, reference=invoice.number)
+    ctx.deadlines.open(
+        DISPUTE_RESPONSE, invoice.number, ctx.tariff.due(DISPUTE_RESPONSE, sent), esi_id=esi_id
+    )
+    disputed = rebalance(ctx, invoice, invoice.replace(disputed=amount), ctx.received)
+    if sent <= invoice.due:
+        reconsider_fee(ctx, disputed, withheld=amount)
+    consider_cure(ctx, invoice.retailer)
+
+
+def _disputed(ctx: Context, number: str) -> IssuedInvoice:
+    invoice = find_invoice(ctx, number)
+    if not invoice.disputed:
+        raise RefusedError(f"The invoice {number} is not in dispute.")
+    ctx.deadlines.meet(DISPUTE_RESPONSE, number, esi_id=invoice.esi_id)
+    return invoice
+
+
+@tdsp.on(AnswerDispute)
+def answer_dispute(command: AnswerDispute, ctx: Context) -> None:
+    invoice, window = _disputed(ctx, command.invoice), ctx.tariff.due(DISPUTE_ESCALATION, ctx.received)
+    ctx.deadlines.wait(DISPUTE_ESCALATION, invoice.number, window.at, window.rule, esi_id=invoice.esi_id)
+
+
+def _credit_lines(invoice: IssuedInvoice, credit: Decimal, refund: Decimal) -> list[BilledLine]:
+    """What was paid comes back. What was withheld is only shown, since it was never paid."""
+    parts = (("DISPUTE REFUND", refund, True), ("DISPUTED AMOUNT WRITTEN OFF", credit - refund, False))
+    return [
+        flat_charge(OTHER_CREDIT, text, -amount, RULE, invoice.number).replace(
+            item=PREMISE_LEVEL, summed=summed
+        )
+        for text, amount, summed in parts
+        if amount
+    ]
+
+
+def _falls_due(ctx: Context, invoice: IssuedInvoice, withheld: Decimal) -> date:
+    """The original due date no longer counts against the retailer for what it withheld."""
+    return max(invoice.due, ctx.tariff.due("dispute-payment", ctx.now).day) if withheld else invoice.due
+
+
+@tdsp.on(ResolveDispute)
+def resolve_dispute(command: ResolveDispute, ctx: Context) -> None:
+    invoice, credit = _disputed(ctx, command.invoice), cents(command.credit)
+    number, esi_id, retailer = invoice.number, invoice.esi_id, invoice.retailer
+    if credit > invoice.disputed:
+        raise RefusedError(f"Only ${invoice.disputed} of the invoice {number} is disputed.")
+    ctx.deadlines.cancel(DISPUTE_ESCALATION, number, esi_id=esi_id)
+    refund = min(max(credit - invoice.balance, NOTHING), credit)
+    withheld = max(min(invoice.disputed, invoice.balance) - credit, NOTHING)
+    ours = interest_on_overpayment(ctx, "dispute", invoice, invoice.owed - credit)
+    theirs = interest(ctx, "dispute", withheld, invoice.due)
+
+    post(ctx, retailer, "dispute credit", credit, "revenue", "receivable", number)
+    post(ctx, retailer, "refund moved to the next invoice", refund, "receivable", "revenue", number)
+    resolved = invoice.replace(
+        disputed=NOTHING,
+        credited=invoice.credited + credit,
+        payments=(*invoice.payments, (ctx.today, -refund)) if refund else invoice.payments,
+    )
+    reconsider_fee(ctx, ctx.records.put(resolved))
+    resolved = find_invoice(ctx, number).replace(due=_falls_due(ctx, invoice, withheld))
+    ctx.records.put(resolved)
+    if withheld and resolved.kind == LATE_PAYMENT:
+        await_late_fee(ctx, resolved)
+    elif withheld:
+        for kind in (LATE_FEE, GRACE):
+            ctx.deadlines.cancel(kind, number, esi_id=esi_id)
+        await_payment(ctx, resolved)
+
+    lines = _credit_lines(invoice, credit, refund)
+    for code, amount in ((INTEREST_PAID, -ours), (INTEREST_OWED, theirs)):
+        if amount:
+            lines.append(flat_charge(code, "INTEREST ON DISPUTED AMOUNT", amount, RULE, number))
+    if lines:
+        add_to_next_invoice(ctx, esi_id, retailer, "dispute", *lines)
+    ctx.decide(
+        f"${credit} of the ${invoice.disputed} in dispute was improperly invoiced.",
+        RULE,
+        esi_id=esi_id,
+        reference=number,
+        refund=refund,
+        withheld=withheld,
+        interest=theirs - ours,
+    )
+    ctx.emit(
+        DisputeSettled(
+            esi_id=esi_id,
+            retailer=retailer,
+            invoice=number,
+            credit=credit,
+            interest=theirs - ours,
+            balance=resolved.balance,
+            due=resolved.due,
+        )
+    )
+    consider_cure(ctx, retailer)

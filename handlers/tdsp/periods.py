@@ -1,0 +1,87 @@
+"""Sends a period's usage and invoice for the first time, or holds them (4.4.1, 4.7.2, 4.8.1)."""
+
+from datetime import date
+from decimal import Decimal
+
+from txset.engine import Context
+from txset.market.invoice import NOTHING
+from txset.market.usage import MeasuredPeriod
+from txset.messages.tdsp.billing import ReadHeld
+from txset.messages.tdsp.corrections import UnderbillingBarred
+
+from .charges import invoice_waiting_charges, mark_invoiced, waiting_charges
+from .estimates import watch_estimates
+from .invoicing import issue, period_heading
+from .pricing import Priced
+from .usage_reports import send_usage
+
+READ_CLOCKS = ("send-usage", "send-invoice")
+FOLLOWS_HELD = "It follows a read that is held."
+
+
+def open_read_clocks(ctx: Context, esi_id: str, scheduled: date) -> None:
+    for kind in READ_CLOCKS:
+        known = ctx.deadlines.get(kind, str(scheduled), esi_id=esi_id)
+        if known is None or known.closed_at:
+            ctx.deadlines.open(kind, str(scheduled), ctx.tariff.due(kind, scheduled), esi_id=esi_id)
+
+
+def cancel_read_clocks(ctx: Context, esi_id: str, scheduled: date) -> None:
+    for kind in READ_CLOCKS:
+        ctx.deadlines.cancel(kind, str(scheduled), esi_id=esi_id)
+
+
+def hold(ctx: Context, period: MeasuredPeriod) -> None:
+    open_read_clocks(ctx, period.esi_id, period.scheduled)
+    ctx.decide(f"The read of {period.end} is held. {period.doubt}", "Pro-forma tariff 4.7.2", kwh=period.kwh)
+    ctx.emit(ReadHeld(esi_id=period.esi_id, date=period.end, kwh=period.kwh, why=period.doubt))
+
+
+def report(ctx: Context, period: MeasuredPeriod, purpose: str) -> MeasuredPeriod:
+    period = period.replace(usage_reference=send_usage(ctx, period, purpose))
+    ctx.decide(
+        f"{period.kwh:f} kWh from {period.start} to {period.end}{', estimated' if period.estimated else ''}.",
+        "Pro-forma tariff " + ("4.8.1.1" if period.intervals else "4.8.1.2" if period.spans else "4.8.2"),
+        reference=period.usage_reference,
+        meters=period.spans,
+        **({"verified": period.verified} if period.verified else {}),
+    )
+    return period
+
+
+def is_barred(ctx: Context, period: MeasuredPeriod, underbilled: Decimal) -> bool:
+    """4.4.3: counted from when the original was issued, or should have been if that is earlier."""
+    should = ctx.tariff.due("send-invoice", period.scheduled).day
+    limit = ctx.tariff.due("underbilling", min(should, period.first_billed or should))
+    if underbilled <= 0 or ctx.today <= limit.day:
+        return False
+    ctx.decide(
+        f"${underbilled} for {period.start} to {period.end} could be invoiced only until {limit.day}.",
+        limit.rule,
+        steps=limit.steps,
+    )
+    ctx.emit(UnderbillingBarred(esi_id=period.esi_id, start=period.start, end=period.end, amount=underbilled))
+    return True
+
+
+def bill(
+    ctx: Context, period: MeasuredPeriod, priced: Priced, purpose: str, *, watched: bool
+) -> MeasuredPeriod:
+    """`watched` says that its three Business Days are stored deadlines. Otherwise only lateness is stored."""
+    esi_id, period = period.esi_id, report(ctx, period, purpose)
+    late = not all(ctx.tariff.due(kind, period.scheduled).met_by(ctx.now) for kind in READ_CLOCKS)
+    if late and not watched:
+        open_read_clocks(ctx, esi_id, period.scheduled)
+    if late or watched:
+        for kind in READ_CLOCKS:
+            ctx.deadlines.meet(kind, str(period.scheduled), esi_id=esi_id)
+    watch_estimates(ctx, period)
+    if late and is_barred(ctx, period, sum((line.amount for line in priced.lines), NOTHING)):
+        if period.final_for:
+            invoice_waiting_charges(ctx, esi_id, period.retailer)
+        return period
+    charges = waiting_charges(ctx, esi_id, period.retailer)
+    lines = (*priced.lines, *(charge.line for charge in charges))
+    invoice = issue(ctx, period_heading(ctx, period), lines, basis=priced.basis, warnings=priced.warnings)
+    mark_invoiced(ctx, charges, invoice.number)
+    return period.replace(invoice=invoice.number, first_billed=ctx.today)
