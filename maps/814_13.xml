@@ -4,11 +4,12 @@
   <use part="response"><element n="8" is="13"/></use>
   <use part="tdsp" required="no"/>
   <use part="ercot"/>
-  <use part="retailer"/>
+  <use part="retailer" required="no"/>
   <use part="item">
     <use part="answer"><element n="2" is="001"/></use>
     <use part="changes"/>
     <use part="move-in-date"/>
     <use part="move-out-date"/>
   </use>
+  <require when="action=WQ" field="retailer">An acceptance must name the retailer in N1*SJ.</require>
 </map>

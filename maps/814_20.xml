@@ -10,7 +10,7 @@
     <element n="5" is="MP"/>
     <use part="ask"><element n="2" is="001 002 021"/></use>
     <use part="changes"/>
-    <segment id="REF" key="SH" title="Switch hold"><element n="2" field="switch_hold"/></segment>
+    <segment id="REF" key="SH" title="Switch hold"><element n="2" field="switch_hold" codes="switch-hold"/></segment>
     <use part="premise"/>
     <segment id="DTM" key="152" title="Change takes effect"><element n="2" field="effective_date" required="essential"/></segment>
     <segment id="DTM" key="196" title="ESI ID starts"><element n="2" field="start" required="essential"/></segment>

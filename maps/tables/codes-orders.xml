@@ -77,6 +77,10 @@
     <code id="AMSR" confirmed="true">Advanced meter with remote connection</code>
     <code id="AMSM" confirmed="true">Advanced meter, manual connection</code>
   </codes>
+  <codes name="switch-hold">
+    <code id="SHA">Switch hold added</code>
+    <code id="SHR">Switch hold removed</code>
+  </codes>
   <codes name="meter-change">
     <code id="MQ" confirmed="true">Meter information</code>
     <code id="MX" confirmed="true">Meter exchange</code>
@@ -206,6 +210,7 @@
     <code id="MTR" confirmed="true">Disconnect at the meter only</code>
     <code id="ROL" confirmed="true">Go to the premium location if the meter fails</code>
     <code id="PDL" confirmed="true">Disconnect at the premium location</code>
+    <code id="O" confirmed="true">Disconnected other than at the meter</code>
   </codes>
   <codes name="note">
     <code id="RPT">Remarks</code>

@@ -1,0 +1,100 @@
+"""The grounds for turning an order down that 814s and 650s share, and their codes."""
+
+from datetime import date
+from typing import NamedTuple
+
+from txset.engine import Context
+from txset.market.premise import Premise
+from txset.messages import Faulty, Reason
+from txset.messages.base import same_party
+from txset.x12 import Finding
+
+# Rejects. maps/tables/codes-orders.xml says which are confirmed.
+OTHER = "A13"
+NOT_FOUND = "A76"
+NOT_ACTIVE = "008"
+MISSING = "API"
+ALREADY_DONE = "A78"
+NOT_ESTABLISHED = "A79"
+NOT_ALLOWED = "A83"
+WRONG_RETAILER = "A84"
+NOT_AUTHORIZED = "ANM"
+ALREADY_ENROLLED = "B30"
+NO_NAME = "B33"
+BAD_DUNS = "D76"
+BAD_DATE = "DIV"
+BAD_ACTION = "ACI"
+BAD_MAINTENANCE = "MTI"
+BAD_BILLING = "FRB"
+BACKDATED = "DIP"
+DUPLICATE = "DUP"
+DUPLICATE_ORDER = "DOT"
+NOT_FIRST_IN = "NFI"
+TO_BE_DE_ENERGIZED = "SBD"
+SWITCH_HOLD = "SHF"
+REGAIN_TOO_OLD = "150"
+REGAIN_AFTER_THIRD_RETAILER = "LFG"
+REGAIN_AFTER_MOVE_OUT = "MVO"
+NO_FIRST_MOVE_OUT = "I2M"
+WEATHER = "WTM"
+NO_DISCONNECT = "RWD"
+
+# Why an accepted order ends unworked
+UNEXECUTABLE = "T018"
+SAME_DAY_MOVE_IN = "T023"
+NEW_SWITCH_HOLD = "T024"
+RECONNECTED_FIRST = "V005"
+
+_LONGEST_TEXT = 80
+
+
+class Refusal(NamedTuple):
+    code: str
+    why: str
+    rule: str
+
+    @property
+    def reason(self) -> Reason:
+        return Reason(code=self.code, text=self.why[:_LONGEST_TEXT])
+
+
+UNKNOWN_PREMISE = Refusal(NOT_FOUND, "The ESI ID is not ours.", "Pro-forma tariff 4.3.6")
+NO_SUCH_ORDER = Refusal(NOT_ESTABLISHED, "No such order was accepted.", "ERCOT Nodal Protocols 15.1.8")
+
+
+def retired(premise: Premise) -> Refusal | None:
+    if premise.status == "inactive":
+        return Refusal(NOT_ACTIVE, "The ESI ID is retired.", "Pro-forma tariff 4.3.6")
+    return None
+
+
+def not_of_record(premise: Premise, retailer: str, day: date, rule: str) -> Refusal | None:
+    if not same_party(premise.retailer_on(day) or "", retailer):
+        return Refusal(WRONG_RETAILER, "The sender is not the retailer of record.", rule)
+    return None
+
+
+def backdated(requested: date, received: date, rule: str) -> Refusal | None:
+    return Refusal(BACKDATED, "The requested date is in the past.", rule) if requested < received else None
+
+
+def too_far_ahead(ctx: Context, requested: date, figure: str) -> Refusal | None:
+    limit = ctx.tariff.figure(figure, ctx.received)
+    if (requested - ctx.received.date()).days > limit.value:
+        return Refusal(BAD_DATE, f"The requested date is over {limit.value} days ahead.", limit.rule)
+    return None
+
+
+def _code_for(finding: Finding) -> str:
+    if finding.code.endswith("missing"):
+        return MISSING
+    by_place = {"ASI01": BAD_ACTION, "ASI02": BAD_MAINTENANCE, "N104": BAD_DUNS, "DTM02": BAD_DATE}
+    return by_place.get(finding.designator, OTHER)
+
+
+def invalid(faulty: Faulty) -> list[Refusal]:
+    """The first few faults of a transaction that is not valid TX SET."""
+    rule = "ERCOT Nodal Protocols 19.3"
+    if faulty.is_duplicate:
+        return [Refusal(DUPLICATE, "The reference was already used for another transaction.", rule)]
+    return [Refusal(_code_for(finding), finding.message, rule) for finding in faulty.findings[:5]]

@@ -1,0 +1,271 @@
+"""A retailer's service orders: originals, changes and cancels, each with one answer (4.3.3, 6.1.2.1)."""
+
+from datetime import date
+from typing import Any
+
+from txset.engine import Context, RefusedError
+from txset.market.order import Location, Order, Service
+from txset.market.premise import Premise
+from txset.messages import Faulty, ServiceOrderRequest
+from txset.messages.base import same_party
+from txset.tariff import Due
+
+from . import tdsp
+from .answers import ACCEPTED, answer_service, reject_service
+from .disconnects import disconnect_due, review, take_disconnect
+from .early_amendments import park, parked_for
+from .order_book import (
+    contact_of,
+    find_premise,
+    name_for,
+    open_orders,
+    schedule,
+    start_clock,
+    unexecute,
+    withdraw,
+)
+from .reconnects import reconnect_due, take_reconnect, unsafe_to_energize
+from .refusals import (
+    ALREADY_DONE,
+    DUPLICATE,
+    NO_DISCONNECT,
+    NOT_ALLOWED,
+    UNEXECUTABLE,
+    UNKNOWN_PREMISE,
+    WRONG_RETAILER,
+    Refusal,
+    backdated,
+    invalid,
+    not_of_record,
+    retired,
+    too_far_ahead,
+)
+from .switch_holds import HOLD_PURPOSES, take_hold_request
+
+_ORIGINAL, _CANCEL = "IT", "C"
+_RULE, _CHECKS = "Pro-forma tariff 4.3.3", "ERCOT Retail Market Guide 7.6.3.2"
+
+_SERVICES: dict[str, Service] = {
+    "DC001": "disconnect",
+    "DC005": "disconnect",
+    "DC002": "clearance",
+    "RC001": "reconnect",
+    "RC003": "reconnect",
+    "RC005": "reconnect",
+    "RC002": "clearance-reconnect",
+    "RC004": "reconnect-after-denied-access",
+    "MT001": "meter-test",
+    "RD001": "out-of-cycle-read",
+    "RD002": "re-read",
+}
+# The single codes of these families are not known, so each family is one service.
+_FAMILIES: dict[str, Service] = {
+    "ME": "meter-work",
+    "MM": "meter-work",
+    "GL": "security-light",
+    "SL": "street-light",
+    "TE": "service-call",
+    "FI": "service-call",
+}
+_SERVICES |= {f"{family}{n:03d}": service for family, service in _FAMILIES.items() for n in range(1, 100)}
+
+_CLOCKS = {
+    "clearance": "clearance",
+    "clearance-reconnect": "clearance",
+    "meter-test": "meter-test",
+    "re-read": "re-read",
+    "security-light": "light-repair",
+    "street-light": "light-repair",
+}
+_RECONNECTS = ("reconnect", "reconnect-after-denied-access")
+_UNDATED = (*_RECONNECTS, "meter-test", "re-read")  # their clocks run from receipt, whatever is requested
+_LOCATIONS: dict[str, Location] = {"MTR": "meter", "ROL": "meter-or-premium", "PDL": "premium"}
+
+
+def _due(ctx: Context, premise: Premise, order: Order) -> Due:
+    if order.service in _RECONNECTS:
+        return reconnect_due(ctx, premise, order)
+    own = f"purpose-{order.purpose.lower()}"  # a book may give a purpose code a clock of its own
+    return ctx.tariff.due(
+        own if own in ctx.tariff.book.clocks else _CLOCKS.get(order.service, "field-service"),
+        ctx.received,
+        requested=order.requested,
+        meter=premise.meter_class,
+        ct=premise.ct,
+        three_phase=premise.three_phase or ctx.tariff.schedule(premise.schedule).demand is not None,
+    )
+
+
+def _schedule(ctx: Context, order: Order, due: Due) -> None:
+    schedule(ctx, order, due, dated=order.service not in _UNDATED and order.requested <= due.day)
+
+
+def _requested(request: ServiceOrderRequest) -> date | None:
+    return max(filter(None, (request.requested_date, request.not_before)), default=None)
+
+
+def _terms(ctx: Context, request: ServiceOrderRequest, service: Service) -> dict[str, Any]:
+    """The fields of an order that this request gives."""
+    places = [_LOCATIONS[each.code] for each in request.answers if each.yes and each.code in _LOCATIONS]
+    terms = {
+        "requested": _requested(request),
+        "priority": request.priority
+        and ctx.tariff.priority("reconnect" if service in _RECONNECTS else service, request.priority),
+        "location": places[0] if places and service == "disconnect" else None,
+        "special_needs": request.special_needs,
+        "notes": (*(note.text for note in request.notes), *(f"Pole {n}" for n in request.pole_numbers)),
+        "contact": contact_of(request.customer.contact if request.customer else None),
+    }
+    return {name: value for name, value in terms.items() if value}
+
+
+def _bad_date(ctx: Context, requested: date) -> Refusal | None:
+    return backdated(requested, ctx.received.date(), _CHECKS) or too_far_ahead(
+        ctx, requested, "service-order-days-ahead"
+    )
+
+
+def _not_available(ctx: Context, premise: Premise, order: Order) -> Refusal | None:
+    service = order.service
+    if service in ("meter-test", "re-read", "out-of-cycle-read") and not premise.meter_number:
+        return Refusal(NOT_ALLOWED, "The premise has no meter.", _RULE)
+    if service == "re-read" and premise.meter_class != "non-standard":
+        return Refusal(NOT_ALLOWED, "Only a Non-Standard Meter is re-read.", "Pro-forma tariff 4.8.1.3")
+    if service == "clearance-reconnect":
+        if not premise.cleared and not open_orders(ctx, premise.esi_id, "clearance"):
+            return Refusal(NO_DISCONNECT, "There is no clearance to reverse.", "Pro-forma tariff 4.3.13")
+        return unsafe_to_energize(premise)
+    if service == "reconnect-after-denied-access" and not (
+        premise.suspension and premise.suspension.cause == "denied-access"
+    ):
+        return Refusal(
+            NO_DISCONNECT, "Service is not suspended for denied access.", "Pro-forma tariff 4.3.11"
+        )
+    return None
+
+
+def _duplicate(ctx: Context, order: Order) -> Refusal | None:
+    for other in open_orders(ctx, order.esi_id, order.service):
+        same_work = (other.purpose, other.requested, other.notes) == (
+            order.purpose,
+            order.requested,
+            order.notes,
+        )
+        if order.service in _UNDATED or same_work:
+            return Refusal(DUPLICATE, f"A {order.service} is already pending.", _RULE)
+    return None
+
+
+def _take(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
+    if (service := _SERVICES.get(request.purpose)) is None:
+        refusal = Refusal(NOT_ALLOWED, "The purpose code is not one that we work.", _RULE)
+        reject_service(ctx, request, ctx.sender.duns, refusal)
+        return
+    order = Order(
+        esi_id=premise.esi_id,
+        reference=name_for(ctx, premise.esi_id, request.reference),
+        original=request.reference,
+        source="retailer",
+        service=service,
+        retailer=ctx.sender.duns,
+        taken=ctx.received.date(),
+        requested=ctx.received.date(),
+        scheduled=ctx.received.date(),
+        purpose=request.purpose,
+        follows=request.original_reference,
+    ).replace(**_terms(ctx, request, service))
+    if service == "reconnect":
+        take_reconnect(ctx, premise, order)
+    elif problem := _bad_date(ctx, order.requested) or _not_available(ctx, premise, order):
+        reject_service(ctx, order, order.retailer, problem)
+    elif service == "disconnect":
+        take_disconnect(ctx, premise, order)
+    elif problem := _duplicate(ctx, order):
+        reject_service(ctx, order, order.retailer, problem)
+    else:
+        _schedule(ctx, order, _due(ctx, premise, order))
+    if taken := _named(ctx, premise, request.reference):
+        for early in parked_for(ctx, taken):
+            assert isinstance(early, ServiceOrderRequest)
+            _amend(ctx, premise, early)
+
+
+def _named(ctx: Context, premise: Premise, original: str) -> Order | None:
+    wanted = ("retailer", ctx.sender.duns, original)
+    orders = ctx.records.of_premise(Order, premise.esi_id)
+    return next((order for order in orders if (order.source, order.retailer, order.original) == wanted), None)
+
+
+def _change(ctx: Context, premise: Premise, order: Order, terms: dict[str, Any]) -> None:
+    changed = withdraw(ctx, order, "The retailer changed the order.", _RULE).replace(**terms)
+    if order.status == "held":
+        ctx.records.put(changed)
+        return
+    due = (disconnect_due if order.service == "disconnect" else _due)(ctx, premise, changed)
+    running = ctx.deadlines.get(order.service, order.reference, esi_id=order.esi_id)
+    same_work = changed.location == order.location and (
+        order.service in _UNDATED or changed.requested == order.requested
+    )
+    if running and same_work and running.due < due.at:  # such a change buys the company no time
+        due = Due(running.due, order.scheduled, False, running.rule, running.steps)
+    if order.service == "disconnect":
+        start_clock(ctx, ctx.records.put(changed.replace(scheduled=due.day)), due)
+    else:
+        _schedule(ctx, changed, due)
+
+
+def _amend(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
+    retailer, cancels = ctx.sender.duns, request.action == _CANCEL
+    order = _named(ctx, premise, request.original_reference)
+    if order is None:
+        if refusal := not_of_record(premise, retailer, ctx.today, _CHECKS):
+            reject_service(ctx, request, retailer, refusal)
+        else:
+            park(ctx, request, retailer, cancels=cancels)
+        return
+    requested, refusal = _requested(request), None
+    if not order.is_open:
+        refusal = Refusal(ALREADY_DONE, f"The order is already {order.status}.", _RULE)
+    elif not cancels and request.purpose != order.purpose:
+        refusal = Refusal(NOT_ALLOWED, "A change cannot alter the purpose of an order.", _RULE)
+    elif not cancels and requested and requested != order.requested:
+        refusal = _bad_date(ctx, requested)
+    if refusal:
+        reject_service(ctx, request, retailer, refusal)
+        return
+    answer_service(ctx, request, retailer, ACCEPTED)
+    if cancels:
+        why = Refusal(UNEXECUTABLE, "The retailer cancelled the order.", "ERCOT Retail Market Guide 7.6.3.8")
+        unexecute(ctx, order, why, "cancelled")
+    else:
+        _change(ctx, premise, order, _terms(ctx, request, order.service))
+
+
+def _not_entitled(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> Refusal | None:
+    if request.retailer and not same_party(request.retailer.duns, ctx.sender.duns):
+        return Refusal(WRONG_RETAILER, "The order names a retailer other than its sender.", _CHECKS)
+    if request.action == _ORIGINAL:
+        return retired(premise) or not_of_record(premise, ctx.sender.duns, ctx.today, _CHECKS)
+    return None
+
+
+@tdsp.on(ServiceOrderRequest)
+def service_order(request: ServiceOrderRequest, ctx: Context) -> None:
+    premise = find_premise(ctx, request.esi_id)
+    if premise is None:
+        reject_service(ctx, request, ctx.sender.duns, UNKNOWN_PREMISE)
+    elif refusal := _not_entitled(ctx, premise, request):
+        reject_service(ctx, request, ctx.sender.duns, refusal)
+    elif request.action == _ORIGINAL and request.purpose in HOLD_PURPOSES:
+        take_hold_request(ctx, premise, request)
+    else:
+        (_take if request.action == _ORIGINAL else _amend)(ctx, premise, request)
+        review(ctx, premise.esi_id)
+
+
+@tdsp.on_invalid(ServiceOrderRequest)
+def invalid_service_order(faulty: Faulty, ctx: Context) -> None:
+    known = {name: faulty.fields.get(name, "") for name in ("esi_id", "reference", "purpose")}
+    if not known["esi_id"] or not known["reference"]:
+        raise RefusedError("A 650_02 cannot be built without the request's ESI ID and reference.")
+    reject_service(ctx, ServiceOrderRequest(**known), ctx.sender.duns, *invalid(faulty))

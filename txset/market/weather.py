@@ -1,0 +1,35 @@
+"""The extreme weather emergencies that a wires company has declared (4.3.14)."""
+
+from datetime import date
+from typing import ClassVar
+
+from txset.market.record import Index, Record, Value
+
+
+def county_key(name: str) -> str:
+    """One spelling for `De Witt`, `DEWITT` and `DeWitt County`."""
+    words = "".join(letter if letter.isalnum() else " " for letter in name.upper()).split()
+    return "".join(words[:-1] if words[1:] and words[-1] in ("COUNTY", "CO") else words)
+
+
+class Emergency(Value):
+    county: str
+    start: date
+    through: date | None = None
+
+
+class Weather(Record):
+    """There is one, and it holds only the emergencies that have not ended."""
+
+    record_kind: ClassVar[str] = "weather"
+    KEY: ClassVar[str] = "emergencies"
+
+    emergencies: tuple[Emergency, ...] = ()
+
+    def index(self) -> Index:
+        return Index(self.KEY)
+
+    def emergency_in(self, county: str, day: date) -> bool:
+        """A premise whose county is not known could be in any of them."""
+        key = county_key(county)
+        return any(key in ("", e.county) and e.start <= day <= (e.through or day) for e in self.emergencies)
