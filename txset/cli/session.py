@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,15 +14,21 @@ from txset.cli.app import FINDINGS, console, print_json
 from txset.clock import VirtualClock, parse_time, system_clock
 
 if TYPE_CHECKING:
-    from txset.engine import Engine, Tally
+    from txset.engine import Engine, Settings, Tally
     from txset.store import Store
 
 
-def open_engine(now: str | None = None, **flags: Any) -> "Engine":
-    from txset.engine import Engine, Settings
+def _start(settings: "Settings", now: str | None) -> "Engine":
+    from txset.engine import Engine
 
-    logging.getLogger("txset").addHandler(logging.NullHandler())
-    return Engine(Settings.gather(**flags), VirtualClock(parse_time(now)) if now else system_clock)
+    logging.getLogger("txset").addHandler(logging.NullHandler())  # the command reports for itself
+    return Engine(settings, VirtualClock(parse_time(now)) if now else system_clock)
+
+
+def open_engine(now: str | None = None, **flags: Any) -> "Engine":
+    from txset.engine import Settings
+
+    return _start(Settings.gather(**flags), now)
 
 
 @contextmanager
@@ -36,15 +42,28 @@ def open_store(db: str | None, spool: Path | None) -> Iterator["Store"]:
         yield store
 
 
-def open_owned_engine(db: str | None, spool: Path | None, now: str | None = None, **flags: Any) -> "Engine":
-    """The engine of an existing store, whose role, DUNS and environment need not be given again."""
-    with open_store(db, spool) as store:
+def known_settings(**flags: Any) -> "Settings":
+    """Where there is a store already, its role, DUNS and environment need not be given again."""
+    from txset.engine import Settings
+    from txset.store import StoreError
+
+    with suppress(StoreError), open_store(flags.get("db"), flags.get("spool")) as store:
         owner = store.owner()
-    known = {
-        name: value for name, value in (owner._asdict() if owner else {}).items() if not config.setting(name)
-    }
-    given = {name: value for name, value in flags.items() if value is not None}
-    return open_engine(now, db=db, spool=spool, **(known | given))
+        for name, value in (owner._asdict() if owner else {}).items():
+            flags[name] = config.setting(name, flags.get(name), value)
+    return Settings.gather(**flags)
+
+
+def open_owned_engine(db: str | None, spool: Path | None, now: str | None = None, **flags: Any) -> "Engine":
+    return _start(known_settings(db=db, spool=spool, **flags), now)
+
+
+def relay_to(engine: "Engine", folder: Path) -> list[Path]:
+    from txset.gateway.folder import write_files
+
+    written: list[Path] = []
+    engine.relay(lambda outputs: written.extend(write_files(folder, ((o.name, o.body) for o in outputs))))
+    return written
 
 
 @contextmanager

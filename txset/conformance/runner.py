@@ -9,8 +9,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from txset.clock import VirtualClock
 from txset.conformance.counterparty import Counterparty
 from txset.conformance.judge import Happened, SentTransaction, judge
@@ -20,7 +18,6 @@ from txset.engine import Deadline, Engine, Input, Output, Settings
 from txset.engine.outgoing import ACKNOWLEDGEMENT
 from txset.errors import TxsetError
 from txset.guides.pyx12_adapter import second_opinion
-from txset.messages.base import describe
 from txset.store import SCRATCH, schema
 from txset.x12 import Loose, Reader, Transaction
 from txset.x12.reader import file_chunks
@@ -143,11 +140,8 @@ class _Run:
 def _play(scenario: Scenario, result: Result, db: str) -> None:
     assert scenario.steps[0].at is not None
     clock = VirtualClock(scenario.steps[0].at)
-    try:
-        given = {"environment": "test", **fill(scenario.settings, scenario.values)}
-        settings = Settings.model_validate(given | {"db": db, "spool": None, "broker": None})
-    except ValidationError as error:
-        raise ScenarioError(f"settings: {describe(error)}") from None
+    given = {"environment": "test", **fill(scenario.settings, scenario.values)}
+    settings = Settings.checked(given | {"db": db, "spool": None, "broker": None})
     with Engine(settings, clock) as engine:
         run = _Run(scenario, engine, clock)
         if scenario.given:

@@ -24,7 +24,7 @@ def entries(chunks: Iterable[bytes]) -> Iterator[Entry]:
     return read_entries(Decoder(chunks, lambda message: None))
 
 
-def _parse(entry: Entry, known: dict[str, type[Command]]) -> Command | Failure:
+def parse_entry(entry: Entry, known: dict[str, type[Command]]) -> Command | Failure:
     try:
         return Failure("unreadable", entry.error) if entry.error else parse_command(entry.value, known)
     except CommandError as error:
@@ -62,7 +62,7 @@ def _esi_id(command: Command | Failure) -> str:
 
 def take_commands(job: Job, chunks: Iterable[bytes]) -> None:
     known, remaining = job.setup.role.commands, entries(chunks)
-    while batch := [(entry, _parse(entry, known)) for entry in itertools.islice(remaining, BATCH)]:
+    while batch := [(entry, parse_entry(entry, known)) for entry in itertools.islice(remaining, BATCH)]:
         commands = [command for _, command in batch if isinstance(command, Command)]
         job.records.prefetch(Receipt, map(_key, commands))
         job.records.expect(set(map(_esi_id, commands)))

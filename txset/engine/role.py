@@ -71,14 +71,9 @@ class Role:
             key = ("invalid", subject.type)
         elif isinstance(subject, Deadline):
             key = ("deadline", subject.kind)
-        general = None
-        for other, when, handler in reversed(self._routes):
-            if other == key:
-                if when is None:
-                    general = general or handler
-                elif when(subject):
-                    return handler
-        return general
+        routes = [route for route in reversed(self._routes) if route.key == key]
+        chosen = [route for route in routes if route.when and route.when(subject)]
+        return next((route.handler for route in chosen or routes if chosen or not route.when), None)
 
     def listeners(self, event: Event) -> list[Handler[Any]]:
         return [

@@ -46,12 +46,14 @@ class Settings(Model):
                 raise TxsetError(
                     f"give --{name}, or set TXSET_{name.upper()}, or put it in txset.toml (`txset init`)"
                 )
+        path = config.config_path()
+        return cls.checked(
+            values, f"the settings from flags, variables and {path}" if path.exists() else "the settings"
+        )
+
+    @classmethod
+    def checked(cls, values: dict[str, Any], what: str = "the settings") -> Self:
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            where = (
-                f" (from flags, variables and {config.config_path()})"
-                if config.config_path().exists()
-                else ""
-            )
-            raise TxsetError(f"the settings{where} are not valid: {describe(error)}") from None
+            raise TxsetError(f"{what} are not valid: {describe(error)}") from None

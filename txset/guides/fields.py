@@ -125,8 +125,12 @@ def _occurrences(rule: Rule, values: Mapping[str, Any]) -> Iterator[Mapping[str,
         yield values
 
 
+def _is_blank(value: Any) -> bool:
+    return all(map(_is_blank, value.values())) if isinstance(value, dict) else value in _EMPTY
+
+
 def _refuse_strays(rule: Rule, values: Mapping[str, Any], label: str) -> None:
-    if strays := [name for name in values.keys() - rule.fields if values[name] not in _EMPTY]:
+    if strays := [name for name in values.keys() - rule.fields if not _is_blank(values[name])]:
         raise WriteError(f"{label} has no place for {', '.join(sorted(strays))}")
 
 

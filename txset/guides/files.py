@@ -1,6 +1,7 @@
 """Validates a whole file as a stream."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from txset.guides.catalogue import Catalogue
 from txset.guides.validator import LENIENT, Policy, Verdict
@@ -18,3 +19,20 @@ def validate_stream(
             yield item
         elif isinstance(item, Group):
             yield from catalogue.group_findings(item, reader.name)
+
+
+@dataclass(frozen=True, slots=True)
+class TransactionReport:
+    """A verdict without the transaction, light enough to keep."""
+
+    type: str
+    esi_id: str | None
+    reference: str | None
+    x12_valid: bool
+    txset_valid: bool
+    findings: tuple[Finding, ...]
+
+    @classmethod
+    def of(cls, verdict: Verdict) -> "TransactionReport":
+        names = (verdict.type, verdict.esi_id or None, verdict.reference or None)
+        return cls(*names, verdict.x12_valid, verdict.txset_valid, tuple(verdict.findings))

@@ -23,6 +23,7 @@ from pyx12.map_walker import walk_tree
 from txset.guides.catalogue import Catalogue
 from txset.guides.rules import UNCONFIRMED, ElementRule, Guide, Rule
 from txset.guides.standard import DataElement, Slot, StandardSegment
+from txset.guides.validator import Verdict
 from txset.x12 import Finding, Transaction
 
 _ANY = ">1"
@@ -217,3 +218,17 @@ def _control_map() -> Any:
 @cache
 def second_opinion(catalogue: Catalogue) -> Pyx12:
     return Pyx12(catalogue)
+
+
+def validate_with_pyx12(verdict: Verdict, catalogue: Catalogue, *, strict: bool) -> Verdict:
+    """Our reading of the envelope and of which variant this is, and pyx12's of the segments."""
+    transaction, guide, pyx12 = verdict.transaction, verdict.guide, second_opinion(catalogue)
+    findings = [
+        f for f in verdict.findings if f.level == "set" or f.code in ("txset.retired", "txset.not-txset")
+    ]
+    if transaction.set_id in catalogue.tables.sets:
+        live = guide if guide and not guide.retired else None
+        findings += pyx12.check(transaction) or (
+            pyx12.check(transaction, live, strict=strict) if live else []
+        )
+    return Verdict(transaction, guide, findings, verdict.trail)

@@ -134,3 +134,14 @@ def json_schema(models: Iterable[type[Command] | type[Event]], title: str) -> di
         **schema,
         "oneOf": list(references.values()),
     }
+
+
+def events_of(role: str, base: type[Event] = Event) -> Iterator[type[Event]]:
+    """Every event class that is loaded, but for those in another role's package."""
+    for model in base.__subclasses__():
+        package = model.__module__.split(".")
+        if model.__dict__.get("event") and (
+            package[:2] != ["txset", "messages"] or package[2] in ("common", role)
+        ):
+            yield model
+        yield from events_of(role, model)

@@ -1,0 +1,72 @@
+import json
+from typing import Annotated
+
+import typer
+
+from txset import config
+from txset.cli.app import BrokerFlag, DbFlag, DunsFlag, EnvironmentFlag, RoleFlag, SpoolFlag, TariffFlag, app
+from txset.errors import TxsetError
+
+# Each setting: its name, an example, and what it is.
+_SETTINGS = (
+    ("role", "retailer", "Our part in the market: tdsp or retailer."),
+    ("duns", "123456789", "Our DUNS or DUNS+4, in quotes so that it keeps its zeros."),
+    ("name", "RETAIL CO", "Our name in the transactions that we send."),
+    ("environment", "production", "test or production (ISA15). The other kind of data is quarantined."),
+    ("isa_id", "123456789T", "Our id in the ISA, when it is not our DUNS."),
+    ("spool", "spool", "The daemon's gateway: a folder with inbox/ and outbox/ ..."),
+    ("broker", "amqp://localhost//", "... or a broker. Keep a URL with a password in TXSET_BROKER."),
+    ("queue_prefix", "txset.123456789", "The broker's queues are this, then .inbox, .outbox and .events."),
+    (
+        "db",
+        "txset.db",
+        "A SQLite file or a postgresql:// URL. Default: txset.db, in the spool if there is one.",
+    ),
+    ("tariff", "oncor", "The tariff book: a shipped one, or the path of your own."),
+    ("maps", "maps", "A folder of maps and code lists that override the shipped ones."),
+    ("strict", False, "Treat a partner's breach of an unconfirmed rule as an error, not a warning."),
+    ("pyx12_gate", False, "Have pyx12 check every outbound transaction too. It is much slower."),
+)
+_PARTNERS = """\
+# ERCOT and the wires companies are known already. Any other sender must be registered.
+# [[partners]]
+# duns = "987654321"
+# name = "OTHER RETAIL CO"
+# role = "retailer"
+"""
+
+
+@app.command(rich_help_panel="Run")
+def init(
+    role: RoleFlag = None,
+    duns: DunsFlag = None,
+    environment: EnvironmentFlag = None,
+    spool: SpoolFlag = None,
+    broker: BrokerFlag = None,
+    db: DbFlag = None,
+    tariff: TariffFlag = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
+) -> None:
+    """Write a commented txset.toml, with the flags that are given filled in."""
+    from txset.engine import Settings, load_role
+
+    path = config.config_path()
+    if path.exists() and not force:
+        raise TxsetError(f"{path} exists already; give --force to replace it")
+    flags = {
+        "role": role,
+        "duns": duns,
+        "environment": environment,
+        "spool": spool,
+        "broker": broker,
+        "db": db,
+        "tariff": tariff,
+    }
+    given = {name: str(value) for name, value in flags.items() if value is not None}
+    load_role(Settings.checked({"role": "retailer", "duns": "123456789"} | given).role)
+    blocks = ["# Settings for txset. A TXSET_* variable overrides each, and a flag overrides that.\n"]
+    for name, example, meaning in _SETTINGS:
+        value = json.dumps(given.get(name, example), ensure_ascii=False)
+        blocks.append(f"# {meaning}\n{'' if name in given else '# '}{name} = {value}\n")
+    path.write_text("\n".join([*blocks, _PARTNERS]), encoding="utf-8")
+    print(f"wrote {path}" + ("" if role and duns else "; set role and duns in it"))

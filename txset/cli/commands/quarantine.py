@@ -1,0 +1,111 @@
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from txset.cli.app import (
+    FINDINGS,
+    DbFlag,
+    DunsFlag,
+    EnvironmentFlag,
+    JsonFlag,
+    MapsFlag,
+    NowFlag,
+    RoleFlag,
+    SpoolFlag,
+    TariffFlag,
+    app,
+    print_json,
+    to_json,
+)
+from txset.cli.session import open_owned_engine, open_store, relay_to, report_work
+from txset.config import decode_text
+from txset.errors import TxsetError
+
+if TYPE_CHECKING:
+    from txset.store import Store
+
+
+class Action(StrEnum):
+    list = "list"
+    show = "show"
+    retry = "retry"
+    dismiss = "dismiss"
+
+
+def _list(store: "Store", everything: bool, as_json: bool) -> None:
+    from txset.engine import quarantine
+
+    items = quarantine.items(store, held_only=not everything)
+    if as_json:
+        print_json({"items": items})
+    else:
+        for item in items:
+            print(
+                "{id:>4}  {received_at:%Y-%m-%d %H:%M}  {status}  {cause}  {source}\n      {detail}".format(
+                    **item
+                )
+            )
+        print(f"{len(items)} in quarantine")
+    if any(item["status"] == "held" for item in items):
+        raise typer.Exit(FINDINGS)
+
+
+def _show(store: "Store", items: list[dict[str, Any]], as_json: bool) -> None:
+    from txset.engine import quarantine
+
+    bodies = (b"".join(quarantine.body(store, item["id"])) for item in items)
+    if as_json:
+        print_json(
+            {"items": [item | {"text": decode_text(body)} for item, body in zip(items, bodies, strict=True)]}
+        )
+    else:
+        sys.stdout.buffer.writelines(bodies)
+
+
+@app.command("quarantine", rich_help_panel="Operate")
+def quarantine_command(
+    action: Annotated[
+        Action, typer.Argument(case_sensitive=False, help="show prints an item's bytes.")
+    ] = Action.list,
+    numbers: Annotated[list[int] | None, typer.Argument(metavar="ITEM...")] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Every held item; for list, settled ones too.")
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write what a retry sends here, not via the daemon.")
+    ] = None,
+    now: NowFlag = None,
+    db: DbFlag = None,
+    spool: SpoolFlag = None,
+    role: RoleFlag = None,
+    duns: DunsFlag = None,
+    tariff: TariffFlag = None,
+    environment: EnvironmentFlag = None,
+    maps: MapsFlag = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List, show, retry or dismiss what could not be handled."""
+    from txset.engine import quarantine
+
+    with open_store(db, spool) as store:
+        if action is Action.list:
+            _list(store, everything, as_json)
+            return
+        if not numbers and not everything:
+            raise TxsetError(f"say which items to {action}: their numbers, or --all")
+        chosen = quarantine.choose(store, numbers, held_only=action is not Action.show)
+        numbers = [item["id"] for item in chosen]
+        if action is Action.show:
+            _show(store, chosen, as_json)
+        elif action is Action.dismiss:
+            quarantine.dismiss(store, numbers)
+            print(to_json({"dismissed": numbers}) if as_json else f"{len(numbers)} dismissed")
+    if action is Action.retry:
+        flags = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
+        with open_owned_engine(db, spool, now, **flags) as engine:
+            engine.retry(numbers)
+            tally = engine.work(deadlines=False)
+            report_work(tally, relay_to(engine, out) if out else [], as_json)

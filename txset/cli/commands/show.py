@@ -1,0 +1,61 @@
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, StrictFlag, app, print_json
+from txset.cli.files import File, checking, chunks, total_size
+from txset.errors import printable
+
+if TYPE_CHECKING:
+    from txset.guides.annotation import AnnotatedSegment
+    from txset.x12 import Finding
+
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
+
+
+def _finding_line(finding: "Finding", indent: str = "") -> str:
+    place = f" at {finding.designator}" if finding.segment else ""
+    text = f"       {indent}! {finding.severity} {finding.code}{place}: {finding.message}"
+    return typer.style(printable(text), fg=_COLOURS[finding.severity])
+
+
+def _lines(segment: "AnnotatedSegment") -> Iterator[str]:
+    indent = "  " * segment.depth
+    yield f"{segment.position:>5}  {indent}{typer.style(printable(segment.text), bold=True)}  {segment.title}"
+    for place, name, value, meaning, confirmed in segment.elements:
+        note = (f" = {meaning}" if meaning else "") + ("" if confirmed else " (unconfirmed)")
+        yield typer.style(printable(f"         {indent}{place:<8}{name}: {value}{note}"), dim=True)
+    for finding in segment.findings:
+        yield _finding_line(finding, indent)
+
+
+@app.command(rich_help_panel="Look at X12")
+def show(file: File, strict: StrictFlag = None, maps: MapsFlag = None, as_json: JsonFlag = False) -> None:
+    """Print a file with the name of each element, the meaning of each code, and its findings in place."""
+    from txset.guides.annotation import annotate
+    from txset.x12 import Finding, Reader
+
+    total_size([file])
+    failed = False
+    document: dict[str, list[Any]] = {"segments": [], "findings": []}
+    for item in annotate(Reader(chunks(file), str(file)), *checking(maps, strict)):
+        findings = [item] if isinstance(item, Finding) else item.findings
+        failed = failed or any(finding.is_error for finding in findings)
+        if not as_json:
+            typer.echo(
+                "\n".join([_finding_line(item)] if isinstance(item, Finding) else _lines(item)), sys.stdout
+            )
+        elif isinstance(item, Finding):
+            document["findings"].append(item.as_json())
+        else:
+            parts = {
+                "elements": [e._asdict() for e in item.elements],
+                "findings": [f.as_json() for f in findings],
+            }
+            document["segments"].append(item._asdict() | parts)
+    if as_json:
+        print_json(document)
+    if failed:
+        raise typer.Exit(FINDINGS)
