@@ -9,9 +9,8 @@ from txset.messages.tdsp.orders import OrderCompleted
 from txset.messages.tdsp.premises import PremiseChanged
 
 from .answers import parties, sent_late
-from .enrollment_checks import retailer_before
 from .metering import end_period, initial_meters, start_period
-from .order_book import open_orders, premise_of, unexecute
+from .order_book import open_orders, premise_of, retailer_before, unexecute
 from .premise_data import needs_meter
 from .reconnects import restore
 from .refusals import SAME_DAY_MOVE_IN, UNEXECUTABLE, Refusal

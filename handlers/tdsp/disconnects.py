@@ -29,7 +29,6 @@ RECONNECT_CAME_FIRST = Refusal(
     RECONNECTED_FIRST, "RC received before DNP worked.", "ERCOT Retail Market Guide 7.6.3.4"
 )
 
-_SECOND = timedelta(seconds=1)
 _BACKLOG = timedelta(minutes=1)
 
 
@@ -99,6 +98,10 @@ def _closing_time(ctx: Context, coordinated: bool) -> datetime:
     return datetime.combine(ctx.today, closing, CPT)
 
 
+def _second_after(moment: datetime) -> datetime:
+    return central(moment.astimezone(UTC) + timedelta(seconds=1))
+
+
 def _wait(ctx: Context, order: Order, until: datetime, rule: str) -> None:
     ctx.deadlines.wait(DISCONNECT_REVIEW, order.reference, until, rule, esi_id=order.esi_id)
 
@@ -124,11 +127,11 @@ def _review(ctx: Context, order: Order) -> None:
         ctx.decide(text, window.rule, esi_id=order.esi_id, reference=order.original, **inputs)
     elif ctx.now.astimezone(UTC) - ctx.received.astimezone(UTC) > _BACKLOG:
         # Input that has arrived since, and is not yet handled, may hold a reconnect.
-        _wait(ctx, order, ctx.now, window.rule)
+        _wait(ctx, order, _second_after(ctx.now), window.rule)
     else:
         release = Release(start=ctx.now, end=closing)
         order = ctx.records.put(order.replace(status="released", releases=(*order.releases, release)))
-        _wait(ctx, order, central(closing.astimezone(UTC) + _SECOND), window.rule)
+        _wait(ctx, order, _second_after(closing), window.rule)
         text = f"Nothing bars the disconnect, so it is released until {closing:%Y-%m-%d %H:%M}."
         ctx.decide(text, window.rule, esi_id=order.esi_id, reference=order.original, **inputs)
         send_to_field(ctx, order, ctx.now, closing)

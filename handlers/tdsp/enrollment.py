@@ -24,9 +24,18 @@ from . import tdsp
 from .answers import ACCEPTED, about_order, answer, reject, repeated, send_notice
 from .disconnects import review
 from .enrollment_changes import apply_early_amendments
-from .enrollment_checks import bad_second_move_out, conflict_of, refusal_of, retailer_before
+from .enrollment_checks import bad_second_move_out, conflict_of, refusal_of
 from .enrollment_dates import enrollment_due, wait_for_permit
-from .order_book import PERMIT, contact_of, find_premise, name_for, open_orders, premise_of, schedule
+from .order_book import (
+    PERMIT,
+    contact_of,
+    find_premise,
+    name_for,
+    open_orders,
+    premise_of,
+    retailer_before,
+    schedule,
+)
 from .premise_data import needs_meter, premise_data
 from .refusals import BAD_BILLING, NOT_ALLOWED, UNKNOWN_PREMISE, Refusal, invalid
 from .suspensions import move_out_arrived

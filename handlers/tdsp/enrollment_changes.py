@@ -15,7 +15,7 @@ from .disconnects import review
 from .early_amendments import park, parked_for
 from .enrollment_checks import bad_date, conflict_of
 from .enrollment_dates import enrollment_due, wait_for_permit
-from .order_book import close, find_premise, schedule, withdraw
+from .order_book import close, end_stranded_move_outs, find_premise, schedule, withdraw
 from .refusals import ALREADY_DONE, MISSING, NOT_ALLOWED, OTHER, UNKNOWN_PREMISE, WRONG_RETAILER, Refusal
 
 _CANCEL_RULE, _CHANGE_RULE = "ERCOT Nodal Protocols 15.1.8", "ERCOT Nodal Protocols 15.1.7"
@@ -88,7 +88,10 @@ def amend(request: CancelRequest | DateChangeRequest, ctx: Context) -> None:
         refusal = _cancel(ctx, request, own[0])
     else:
         refusal = _change_date(ctx, premise, request, own[0])
-    return reject(ctx, request, refusal) if refusal else review(ctx, premise.esi_id)
+    if refusal:
+        return reject(ctx, request, refusal)
+    end_stranded_move_outs(ctx, premise.esi_id)
+    return review(ctx, premise.esi_id)
 
 
 tdsp.on(CancelRequest)(amend)

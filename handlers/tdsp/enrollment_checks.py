@@ -1,6 +1,6 @@
 """The grounds for rejecting a move-in, a switch or a move-out (4.3.1 to 4.3.4)."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 from txset.engine import Context, RefusedError
 from txset.market.order import GAINS, MOVE_INS, MOVE_OUTS, SWITCHES, TRANSITIONS, Order
@@ -10,7 +10,7 @@ from txset.messages.base import same_party
 from txset.messages.tdsp.premises import SetEligibility
 
 from . import refusals, tdsp
-from .order_book import open_orders
+from .order_book import open_orders, retailer_before
 from .reconnects import unsafe_to_energize
 from .refusals import Refusal, backdated, retired, too_far_ahead
 from .standing import in_default
@@ -27,15 +27,6 @@ def set_eligibility(command: SetEligibility, ctx: Context) -> None:
     ctx.records.put(Eligibility(duns=partner.duns, eligible=command.eligible))
     text = f"{partner.duns} is {'' if command.eligible else 'not '}eligible for Delivery Service."
     ctx.decide(text, "Pro-forma tariff 4.3.1")
-
-
-def retailer_before(ctx: Context, premise: Premise, day: date) -> str:
-    """Who will be the retailer of record as `day` begins, if the orders before it are worked."""
-    retailer = premise.retailer_on(max(day, ctx.today)) or ""
-    for order in open_orders(ctx, premise.esi_id, *GAINS, "move-out"):
-        if order.scheduled < day:
-            retailer = "" if order.service == "move-out" else order.retailer
-    return retailer
 
 
 def _not_eligible(ctx: Context, order: Order) -> Refusal | None:

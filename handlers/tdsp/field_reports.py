@@ -14,7 +14,15 @@ from txset.tariff.timelines import END_OF_DAY
 from . import tdsp
 from .answers import COMPLETE, answer_service, sent_late
 from .change_of_retailer import change_retailer, check_completion
-from .order_book import close, open_orders, order_of, premise_of, report_unexecutable, unexecute
+from .order_book import (
+    close,
+    end_stranded_move_outs,
+    open_orders,
+    order_of,
+    premise_of,
+    report_unexecutable,
+    unexecute,
+)
 from .order_charges import charge, charge_completed, earning
 from .reconnects import restore
 from .refusals import UNEXECUTABLE, Refusal
@@ -150,6 +158,12 @@ def order_completed(done: OrderCompleted, ctx: Context) -> None:
     if order.source == "ercot":
         return change_retailer(ctx, premise, order, done)
     ctx.records.put(premise.replace(**_change_to_premise(ctx, premise, order, done)))
+    if order.service == "clearance":
+        danger = Refusal(
+            UNEXECUTABLE, "The premise is de-energized for a clearance.", "Pro-forma tariff 4.3.13"
+        )
+        for other in open_orders(ctx, order.esi_id, "reconnect"):
+            unexecute(ctx, other, danger)
     if order.source == "retailer":
         _report_complete(ctx, premise, order, done)
         sent_late(ctx, "service-order-response", finished, order.original, order.esi_id)
@@ -167,6 +181,7 @@ def order_unexecutable(report: OrderUnexecutable, ctx: Context) -> None:
     ctx.decide(f"The {order.service} cannot be done: {report.code}.", rule, dispatched=report.dispatched)
     order = close(ctx, order, "unexecutable")
     report_unexecutable(ctx, order, Refusal(report.code, report.reason, rule))
+    end_stranded_move_outs(ctx, order.esi_id)
     if report.dispatched and order.service in ("disconnect", "reconnect") and not order.free:
         work = earning(ctx, order, order.service, ctx.received.date(), order.location == "premium", None)
         charge(ctx, premise, order, work)

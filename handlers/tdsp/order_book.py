@@ -1,17 +1,18 @@
 """What every order goes through: it is taken, given to the field, perhaps withdrawn, and closed."""
 
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 
 from txset.clock import CPT
 from txset.engine import Context, RefusedError
-from txset.market.order import ClosedStatus, Order, order_key
+from txset.market.order import GAINS, ClosedStatus, Order, order_key
 from txset.market.premise import Premise
 from txset.messages import Contact
+from txset.messages.base import same_party
 from txset.messages.tdsp.orders import WorkOrder, WorkOrderWithdrawn
 from txset.tariff import Due
 
 from .answers import CANNOT_BE_DONE, answer_service, send_notice
-from .refusals import Refusal
+from .refusals import UNEXECUTABLE, Refusal
 
 # The waits that an order may have besides its own deadline, which is named after its service
 PERMIT, RECONNECT_HOLD, DISCONNECT_REVIEW = "permit", "reconnect-hold", "disconnect-review"
@@ -48,6 +49,15 @@ def open_orders(ctx: Context, esi_id: str, *services: str) -> list[Order]:
     orders = ctx.records.of_premise(Order, esi_id)
     wanted = [order for order in orders if order.is_open and (not services or order.service in services)]
     return sorted(wanted, key=lambda order: order.scheduled)
+
+
+def retailer_before(ctx: Context, premise: Premise, day: date) -> str:
+    """Who will be the retailer of record as `day` begins, if the orders before it are worked."""
+    retailer = premise.retailer_on(max(day, ctx.today)) or ""
+    for order in open_orders(ctx, premise.esi_id, *GAINS, "move-out"):
+        if order.scheduled < day:
+            retailer = "" if order.service == "move-out" else order.retailer
+    return retailer
 
 
 def name_for(ctx: Context, esi_id: str, original: str) -> str:
@@ -88,6 +98,8 @@ def send_to_field(
     assert deadline is not None
     premise = premise_of(ctx, order.esi_id)
     fields = order.model_dump(include=set(WorkOrder.model_fields) - {"special_needs"})
+    if premise.cleared:
+        fields["notes"] += ("The premise is de-energized for a clearance.",)
     ctx.emit(
         WorkOrder(
             **fields,
@@ -131,7 +143,10 @@ def withdraw(ctx: Context, order: Order, why: str, rule: str) -> Order:
 
 
 def close(ctx: Context, order: Order, status: ClosedStatus) -> Order:
-    """A deadline that has not been met by now is no longer owed."""
+    """What is not yet due is no longer owed. What fell due while the processor was down was still missed."""
+    owed = ctx.deadlines.get(order.service, order.reference, esi_id=order.esi_id)
+    if owed and owed.fires_at.astimezone(UTC) <= ctx.received.astimezone(UTC):
+        ctx.deadlines.meet(order.service, order.reference, esi_id=order.esi_id)
     for kind in filter(None, (order.service, _WAITS.get(order.status))):
         ctx.deadlines.cancel(kind, order.reference, esi_id=order.esi_id)
     return ctx.records.put(order.replace(status=status, closed=ctx.today))
@@ -156,3 +171,14 @@ def unexecute(ctx: Context, order: Order, refusal: Refusal, status: ClosedStatus
         scheduled=order.scheduled,
     )
     report_unexecutable(ctx, close(ctx, withdraw(ctx, order, why, rule), status), refusal)
+
+
+def end_stranded_move_outs(ctx: Context, esi_id: str) -> None:
+    """A move-out that counted on a gain which has ended or moved would cut off another's customer."""
+    premise, gains = premise_of(ctx, esi_id), open_orders(ctx, esi_id, *GAINS)
+    for order in open_orders(ctx, esi_id, "move-out"):
+        that_day = (gain.retailer for gain in gains if gain.scheduled == order.scheduled)
+        serving = (retailer_before(ctx, premise, order.scheduled), *that_day)
+        if not any(same_party(retailer, order.retailer) for retailer in serving):
+            why = f"The sender will not be the retailer of record on {order.scheduled}."
+            unexecute(ctx, order, Refusal(UNEXECUTABLE, why, "ERCOT Nodal Protocols 15.1.6.1"))

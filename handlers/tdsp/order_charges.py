@@ -37,7 +37,7 @@ def _service(ctx: Context, premise: Premise, order: Order, done: OrderCompleted,
         case "standard-switch" | "self-selected-switch" if done.finding == "denied-access":
             return "switch-denied-access" if premise.meter_class == "non-standard" else ""
         case "self-selected-switch":
-            return "" if done.estimated else "self-selected-switch"
+            return "" if done.is_estimate else "self-selected-switch"
         case "meter-test":
             return (
                 "" if done.finding == "inaccurate" or _first_test(ctx, premise, done.date) else "meter-test"
@@ -68,7 +68,7 @@ def earning(
         priority = order.priority == "same-day"
     return Earning(
         service=service,
-        retailer=order.leaving if order.service == "mass-transition" else order.retailer,
+        retailer=ctx.party(order.leaving if order.service == "mass-transition" else order.retailer).duns,
         day=day,
         priority=priority and not order.new_meter,
         premium=premium,
@@ -138,7 +138,7 @@ def charge_completed(
             + {"standard": "2.1", "non-standard": "3.1", "ams-m": "4.1"}[premise.meter_class]
         )
         ctx.decide(
-            f"The {order.service} earned no charge.", rule, finding=done.finding, estimated=done.estimated
+            f"The {order.service} earned no charge.", rule, finding=done.finding, estimated=done.is_estimate
         )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from txset.engine import Context
 from txset.market.premise import Designation, Premise
 from txset.messages import Customer, Meter, Register
+from txset.x12.writer import plain_text
 
 from .order_book import has_special_needs
 
@@ -49,8 +50,9 @@ def meter_of(ctx: Context, premise: Premise) -> Meter:
 
 
 def premise_data(ctx: Context, premise: Premise) -> dict[str, Any]:
+    address = premise.address.model_dump() | {"county": plain_text(premise.address.county)}
     return {
-        "customer": Customer(name="PREMISE", **premise.address.model_dump()),
+        "customer": Customer(name="PREMISE", **address),
         "premise_type": premise.premise_type,
         "loss_factor": premise.loss_factor,
         "station": premise.station,

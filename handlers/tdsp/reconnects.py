@@ -34,6 +34,8 @@ def unsafe_to_energize(premise: Premise) -> Refusal | None:
 def _unsafe_to_reconnect(premise: Premise) -> Refusal | None:
     if premise.cleared:
         return Refusal(OTHER, "The premise is de-energized for a clearance.", "Pro-forma tariff 4.3.13")
+    if premise.suspension and premise.suspension.cause != "hazard":
+        return Refusal(OTHER, "The company has suspended service.", "Pro-forma tariff 5.3.7.2")
     return unsafe_to_energize(premise)
 
 

@@ -11,7 +11,7 @@ from txset.messages.tdsp.safeguards import EndSuspension, SuspendService
 
 from . import tdsp
 from .disconnect_checks import WEATHER_RULE, weather
-from .order_book import open_orders, premise_of, unexecute
+from .order_book import end_stranded_move_outs, open_orders, premise_of, unexecute
 from .reconnects import unsafe_to_energize
 from .refusals import UNEXECUTABLE
 
@@ -77,6 +77,7 @@ def suspend_service(command: SuspendService, ctx: Context) -> None:
     if hazard := unsafe_to_energize(premise):
         for order in open_orders(ctx, premise.esi_id, "move-in", *ENERGIZING):
             unexecute(ctx, order, hazard._replace(code=UNEXECUTABLE))
+        end_stranded_move_outs(ctx, premise.esi_id)
 
 
 def move_out_arrived(ctx: Context, premise: Premise) -> None:

@@ -9,7 +9,7 @@ from txset.messages.tdsp.premises import SetSwitchHold
 from . import tdsp
 from .answers import COMPLETE, answer_service, reject_service
 from .esi_ids import SWITCH_HOLD_CHANGED, announce_change
-from .order_book import open_orders, premise_of, unexecute
+from .order_book import end_stranded_move_outs, open_orders, premise_of, unexecute
 from .refusals import ALREADY_DONE, NEW_SWITCH_HOLD, NOT_ESTABLISHED, Refusal
 
 HOLD_RULES = {
@@ -35,6 +35,7 @@ def _set_hold(ctx: Context, premise: Premise, hold: SwitchHold, held: bool) -> P
     if held:
         for order in open_orders(ctx, premise.esi_id, "move-in", *SWITCHES):
             unexecute(ctx, order, Refusal(NEW_SWITCH_HOLD, "A switch hold was placed.", HOLD_RULES[hold]))
+        end_stranded_move_outs(ctx, premise.esi_id)
     return premise
 
 
