@@ -1,57 +1,320 @@
-"""A wires company's invoice: accepted, or rejected inside the window (4.4.1)."""
+"""A wires company's invoice: it waits, is accepted and audited, or is rejected inside the window (4.4.1)."""
 
-from txset.engine import Context, RefusedError
-from txset.messages import AboutPremise, AdviceReason, ApplicationAdvice, Faulty, TdspInvoice
-from txset.messages.retailer.billing import InvoiceAccepted, InvoiceRejected
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
-from . import retailer
+from txset.auditing import Audit, Discrepancy, delivery_period
+from txset.auditing.invoice import LATE_FEE
+from txset.engine import Context, Deadline, RefusedError
+from txset.market.payable import Objection, Payable
+from txset.messages import Faulty, InvalidError, TdspInvoice
+from txset.messages.retailer.billing import (
+    InvoiceAccepted,
+    InvoiceRejected,
+    InvoiceWaiting,
+    ReinstateInvoice,
+    RejectInvoice,
+)
+from txset.messages.retailer.orders import OrderUpdated
+from txset.messages.retailer.usage import UsageReceived
+from txset.messages.usage import CANCEL, REPLACEMENT
+from txset.tariff import Due
+from txset.tariff.money import NOTHING
+
+from . import advice, retailer
+from .accounts import belongs_elsewhere, call_attention, find_account, is_for_us
+from .audit import audit, paired_usage
+from .disputes import dispute, drop_dispute, shown
+from .invoice_checks import Awaited, assess, unanswered_enrollment
+from .payables import cancel_of, heading, invoice_named, invoices_of, keep, neighbours
 
 WINDOW = "invoice-reject"
+WAIT = "invoice-wait"
+ENROLLMENT_WAIT = "enrollment-wait"
 
-_REASONS = {"txset.invoice-total": "SUM", "txset.segment-missing": "API", "txset.element-missing": "API"}
+# What is not owed at all, and so is disputed in full where it can no longer be rejected.
+_NOT_OWED = {
+    advice.NOT_OURS: "not-ours",
+    advice.DUPLICATE: "duplicate",
+    advice.BEFORE_ITS_CANCEL: "duplicate",
+}
+
+
+def _window(ctx: Context, invoice: Payable) -> Due:
+    """Counted from arrival. The 997 is never earlier, so an 824 inside this is never late."""
+    return ctx.tariff.due(WINDOW, invoice.received)
+
+
+def _payable(ctx: Context, message: TdspInvoice, *, readable: bool = True) -> Payable:
+    start, end = delivery_period(message) or (None, None)
+    fees = [line for line in message.lines if any(charge.code == LATE_FEE for charge in line.charges)]
+    return Payable(
+        esi_id=message.esi_id,
+        tdsp=ctx.sender.duns,
+        number=message.reference,
+        is_cancel=message.purpose == CANCEL,
+        is_rebill=message.purpose == REPLACEMENT,
+        original=message.original_reference,
+        usage_reference=message.usage_reference,
+        start=start,
+        end=end,
+        total=message.total,
+        issued=message.created or ctx.received.date(),
+        due=message.due_date or ctx.tariff.due("invoice-due", ctx.received).day,
+        received=ctx.received,
+        document=message.model_dump_json() if readable else "",
+        late_fees_for=tuple(line.invoice_number for line in fees if line.invoice_number),
+    )
+
+
+def _misdirected(ctx: Context, message: TdspInvoice) -> list[Objection]:
+    if not is_for_us(ctx, message):
+        return [Objection(code=advice.WRONG_PARTY, text="It is for another retailer.")]
+    if message.tdsp and message.tdsp.duns[:9] != ctx.sender.duns[:9]:
+        return [Objection(code=advice.WRONG_PARTY, text="It names another wires company than its sender.")]
+    if belongs_elsewhere(find_account(ctx, message.esi_id), ctx.sender.duns):
+        return [Objection(code=advice.UNKNOWN_PREMISE, text="The premise is another wires company's.")]
+    return []
 
 
 @retailer.on(TdspInvoice)
-def accept(invoice: TdspInvoice, ctx: Context) -> None:
-    window = ctx.tariff.due(WINDOW, ctx.received)
-    ctx.deadlines.wait(WINDOW, invoice.reference, window.at, window.rule, esi_id=invoice.esi_id)
-    ctx.decide(
-        f"A Valid Invoice, which could be rejected until {window.day}.", window.rule, steps=window.steps
-    )
-    ctx.emit(
-        InvoiceAccepted(
-            esi_id=invoice.esi_id,
-            tdsp=ctx.sender.duns,
-            number=invoice.reference,
-            total=invoice.total,
-            due=invoice.due_date,
-            reject_by=window.at,
-        )
-    )
+def invoice_received(message: TdspInvoice, ctx: Context) -> None:
+    if objections := _misdirected(ctx, message):
+        _turn_away(ctx, _payable(ctx, message), objections)
+    else:
+        _take(ctx, _payable(ctx, message))
 
 
 @retailer.on_invalid(TdspInvoice)
-def reject(faulty: Faulty, ctx: Context) -> None:
-    invoice = faulty.salvage(AboutPremise)
-    window = ctx.tariff.due(WINDOW, ctx.received)
-    if faulty.is_duplicate or not window.met_by(ctx.now):
-        raise RefusedError("An 824 would be late, or would void the first invoice of this number.")
-    ctx.deadlines.open(WINDOW, invoice.reference, window, esi_id=invoice.esi_id)
-    reasons = tuple(
-        AdviceReason(code=_REASONS.get(f.code, "A13"), notes=(f.message,)) for f in faulty.findings
-    )
-    advice = ApplicationAdvice(
-        esi_id=invoice.esi_id,
-        original_reference=invoice.reference,
-        original_set="810",
-        tdsp=ctx.party(ctx.sender.duns),
-        retailer=ctx.us,
-        reasons=reasons,
-    )
-    ctx.send(advice, to=ctx.sender)
-    ctx.deadlines.meet(WINDOW, invoice.reference, esi_id=invoice.esi_id)
-    codes = tuple(reason.code for reason in reasons)
-    ctx.decide(f"Not a Valid Invoice. {faulty.findings[0].message}", window.rule, reasons=codes)
+def invalid_invoice(faulty: Faulty, ctx: Context) -> None:
+    fields, message = faulty.fields, None
+    with suppress(InvalidError):
+        message = faulty.salvage(TdspInvoice)
+    readable = message is not None
+    if message is None:
+        outline = {
+            name: fields[name] for name in ("reference", "created", "total", "due_date") if name in fields
+        }
+        message = TdspInvoice(esi_id=fields.get("esi_id", ""), items=(), **outline)
+    invoice = _payable(ctx, message, readable=readable)
+    earlier = ctx.records.get(Payable, invoice.index().key, esi_id=invoice.esi_id)
+    corrected = earlier is not None and earlier.status == "rejected"  # so its number may be used again
+    faults = advice.objections_to(faulty, but_duplicate=corrected)
+    strange = _misdirected(ctx, message)
+    if strange or not invoice.esi_id or (faulty.is_duplicate and not corrected):
+        _turn_away(ctx, invoice, [*faults, *strange])
+    else:
+        _take(ctx, invoice.replace(faults=faults))
+
+
+def _take(ctx: Context, invoice: Payable) -> None:
+    earlier = ctx.records.get(Payable, invoice.index().key, esi_id=invoice.esi_id)
+    if earlier and earlier.status != "rejected":
+        _turn_away(ctx, invoice, [Objection(code=advice.DUPLICATE, text="Its number has been used before.")])
+        return
+    _decide(ctx, ctx.records.put(invoice))
+    _decide_waiting(ctx, invoice.esi_id)
+
+
+def _turn_away(ctx: Context, invoice: Payable, objections: Sequence[Objection]) -> None:
+    """Rejects what cannot be kept as the premise's invoice of that number, and leaves the records alone."""
+    window = _window(ctx, invoice)
+    if not window.met_by(ctx.now):
+        raise RefusedError(f"{advice.told(objections)} An 824 was due by {window.day} ({window.rule}).")
+    if invoice.esi_id and unanswered_enrollment(ctx, invoice):
+        raise RefusedError(f"{advice.told(objections)} No 824 may go while our enrollment is unanswered.")
+    subject = f"{invoice.number} from {invoice.tdsp}"
+    ctx.deadlines.open(WINDOW, subject, window, esi_id=invoice.esi_id)
+    _advise(ctx, invoice, objections)
+    ctx.deadlines.meet(WINDOW, subject, esi_id=invoice.esi_id)
+
+
+def _decide_waiting(ctx: Context, esi_id: str) -> None:
+    """One decision can free another invoice, so this goes on until none moves."""
+    while True:
+        waiting = [invoice for invoice in invoices_of(ctx, esi_id) if invoice.status == "waiting"]
+        if not any(_decide(ctx, invoice) for invoice in sorted(waiting, key=lambda each: each.received)):
+            return
+
+
+def _decide(ctx: Context, invoice: Payable, *, patient: bool = True) -> bool:
+    """Whether it was accepted or rejected. While `patient`, it waits for what may still come."""
+    objections, awaits = assess(ctx, invoice)
+    period = (invoice.start, invoice.end) if invoice.start and invoice.end else None
+    unproven = period is not None and not find_account(ctx, invoice.esi_id).serves(*period)
+    if (objections or unproven) and (order := unanswered_enrollment(ctx, invoice)):
+        if patient:
+            return _wait(ctx, invoice, "enrollment")
+        detail = f"ERCOT has not answered our order {order.reference}, so this invoice may not be rejected."
+        rule = _window(ctx, invoice).rule
+        call_attention(ctx, invoice.esi_id, "enrollment-unanswered", invoice.number, detail, rule)
+        invoice = invoice.replace(unrejectable=True)
+    elif awaits and patient:
+        return _wait(ctx, invoice, awaits)
+    ctx.deadlines.cancel(WAIT, invoice.number, esi_id=invoice.esi_id)
+    if objections and not invoice.unrejectable and _window(ctx, invoice).met_by(ctx.now):
+        _reject(ctx, invoice, objections)
+    else:
+        _accept(ctx, invoice, objections)
+    return True
+
+
+def _wait(ctx: Context, invoice: Payable, awaits: Awaited) -> bool:
+    if invoice.awaits != awaits:
+        window = _window(ctx, invoice)
+        until = ctx.tariff.due(ENROLLMENT_WAIT if awaits == "enrollment" else WAIT, invoice.received)
+        if (
+            awaits != "enrollment" and until.day >= window.day
+        ):  # a book's longer wait must not cost the window
+            until = replace(until, at=window.at.replace(hour=12, minute=0, second=0), day=window.day)
+        ctx.records.put(invoice.replace(awaits=awaits))
+        if not invoice.awaits:
+            ctx.deadlines.open(WINDOW, invoice.number, window, esi_id=invoice.esi_id)
+        ctx.deadlines.wait(WAIT, invoice.number, until.at, until.rule, esi_id=invoice.esi_id)
+        ctx.decide(f"It waits for the {awaits} until {until.day}.", until.rule, reference=invoice.number)
+        ctx.emit(InvoiceWaiting(**heading(invoice), awaits=awaits, until=until.at))
+    return False
+
+
+@retailer.on_deadline(WAIT)
+def waited_long_enough(deadline: Deadline, ctx: Context) -> None:
+    for invoice in invoices_of(ctx, deadline.esi_id):
+        if invoice.number == deadline.subject and invoice.status == "waiting":
+            _decide(ctx, invoice, patient=False)
+    _decide_waiting(ctx, deadline.esi_id)
+
+
+@retailer.on(OrderUpdated)
+def order_moved_on(event: OrderUpdated, ctx: Context) -> None:
+    _decide_waiting(ctx, event.esi_id)
+
+
+@retailer.on(UsageReceived)
+def usage_arrived(event: UsageReceived, ctx: Context) -> None:
+    for invoice in invoices_of(ctx, event.esi_id):
+        unmatched = (
+            invoice.status == "accepted" and invoice.unmatched and invoice.document and not invoice.dispute
+        )
+        if unmatched and paired_usage(ctx, invoice) and not cancel_of(ctx, invoice):
+            result = audit(ctx, invoice, TdspInvoice.model_validate_json(invoice.document))
+            _act_on(ctx, ctx.records.put(invoice.replace(unmatched=False)), result)
+    _decide_waiting(ctx, event.esi_id)
+
+
+def _advise(ctx: Context, invoice: Payable, objections: Sequence[Objection]) -> str:
+    reference = advice.advise(ctx, "810", invoice.number, invoice.esi_id, invoice.tdsp, objections)
+    codes, detail, window = advice.codes_of(objections), advice.told(objections), _window(ctx, invoice)
+    text = f"Not a Valid Invoice. {detail}"
+    ctx.decide(text, window.rule, reference=invoice.number, reasons=codes, steps=window.steps)
+    ctx.emit(InvoiceRejected(**heading(invoice), reasons=codes, detail=detail))
+    return reference
+
+
+def _reject(ctx: Context, invoice: Payable, objections: Sequence[Objection]) -> None:
+    ctx.deadlines.open(WINDOW, invoice.number, _window(ctx, invoice), esi_id=invoice.esi_id)
+    invoice = invoice.replace(status="rejected", advice=_advise(ctx, invoice, objections))
+    ctx.deadlines.meet(WINDOW, invoice.number, esi_id=invoice.esi_id)
+    drop_dispute(ctx, invoice, "invoice-rejected")
+    if cancel := cancel_of(ctx, invoice):  # it has nothing to take back
+        ctx.records.put(cancel.replace(status="rejected"))
+
+
+def _audited(ctx: Context, invoice: Payable, objections: Sequence[Objection]) -> Audit:
+    """The audit, with what would have been reasons to reject the invoice if that were still allowed."""
+    if invoice.is_cancel:
+        known = invoice.original in neighbours(ctx, invoice)
+        return Audit(
+            invoice.amount, unverified=[] if known else ["The invoice that it cancels is not on record."]
+        )
+    result = Audit(invoice.total)
+    causes = [_NOT_OWED[each.code] for each in objections if each.code in _NOT_OWED]
+    if causes or not invoice.document:
+        cause, text, rule = next(iter(causes), "invalid"), advice.told(objections), _window(ctx, invoice).rule
+        result.findings.append(Discrepancy(cause, "", invoice.total, NOTHING, rule, text))
+        return result
+    result = audit(ctx, invoice, TdspInvoice.model_validate_json(invoice.document))
+    result.unverified += [f"It can no longer be rejected for this: {each.text}" for each in objections]
+    return result
+
+
+def _accept(ctx: Context, invoice: Payable, objections: Sequence[Objection] = ()) -> None:
+    window = _window(ctx, invoice)
+    if invoice.awaits:
+        ctx.deadlines.meet(WINDOW, invoice.number, esi_id=invoice.esi_id)
+    else:
+        ctx.deadlines.wait(WINDOW, invoice.number, window.at, window.rule, esi_id=invoice.esi_id)
+    original = neighbours(ctx, invoice).get(invoice.original) if invoice.is_cancel else None
+    if invoice.is_cancel and objections:
+        # No credit is taken for a cancel that does not hold.
+        ctx.records.put(invoice.replace(status="rejected"))
+        detail = f"The cancel is not applied, but can no longer be rejected. {advice.told(objections)}"
+        return call_attention(ctx, invoice.esi_id, "cancel-not-applied", invoice.number, detail, window.rule)
+    if original:
+        invoice = invoice.replace(total=original.total)  # whichever sign the company gives its cancels
+    elif invoice.is_cancel and invoice.start:
+        invoice = invoice.replace(total=abs(invoice.total))
+    result = _audited(ctx, invoice, objections)
+    unmatched = invoice.start and not invoice.is_cancel and not paired_usage(ctx, invoice)
+    invoice = invoice.replace(status="accepted", awaits="", unmatched=bool(unmatched), faults=())
+    text = f"The invoice is accepted. It could be rejected until {window.day}."
+    ctx.decide(text, window.rule, reference=invoice.number, steps=window.steps)
     ctx.emit(
-        InvoiceRejected(esi_id=invoice.esi_id, tdsp=ctx.sender.duns, number=invoice.reference, reasons=codes)
+        InvoiceAccepted(
+            **heading(invoice),
+            total=invoice.amount,
+            expected=result.expected,
+            due=invoice.due,
+            reject_by=window.at,
+            cancels=invoice.original if invoice.is_cancel else "",
+            findings=shown(result.findings),
+            unverified=(*result.unverified, *result.assumed),
+        )
     )
+    _act_on(ctx, invoice, result)
+    if original:
+        drop_dispute(ctx, original, "invoice-cancelled")
+    return None
+
+
+def _act_on(ctx: Context, invoice: Payable, result: Audit) -> None:
+    name = invoice.number
+    for line in result.lines:
+        ctx.decide(
+            f"{line.description}: {line.quantity:f} x {line.rate:f} = ${line.amount}.",
+            line.rule,
+            reference=name,
+        )
+    for finding in result.findings:
+        amounts = {"billed": finding.billed, "expected": finding.expected}
+        ctx.decide(finding.text, finding.rule, esi_id=invoice.esi_id, reference=name, **amounts)
+    invoice = invoice.replace(orders_billed=tuple(result.work_billed))
+    early = any(finding.cause == "due-date" for finding in result.findings)
+    if (result.overcharge or early) and not (cancel_of(ctx, invoice) or cancel_of(ctx, invoice, "waiting")):
+        invoice = dispute(ctx, invoice, result.overcharge, result.findings)
+    keep(ctx, invoice)
+
+
+@retailer.on(RejectInvoice)
+def reject_by_hand(command: RejectInvoice, ctx: Context) -> None:
+    invoice = invoice_named(ctx, command)
+    if not (window := _window(ctx, invoice)).met_by(ctx.now):
+        raise RefusedError(f"The window closed on {window.day}; the invoice can be disputed ({window.rule}).")
+    if invoice.unrejectable or unanswered_enrollment(ctx, invoice):
+        raise RefusedError(f"Our enrollment was unanswered, so it may not be rejected ({window.rule}).")
+    if invoice.payments or cancel_of(ctx, invoice) or (invoice.is_cancel and invoice.status == "accepted"):
+        raise RefusedError("It has been paid, or is one of an invoice and its cancel.")
+    ctx.deadlines.cancel(WAIT, invoice.number, esi_id=invoice.esi_id)
+    _reject(ctx, invoice, [Objection(code=command.reason, text=command.explanation)])
+    _decide_waiting(ctx, invoice.esi_id)
+
+
+@retailer.on(ReinstateInvoice)
+def reinstate(command: ReinstateInvoice, ctx: Context) -> None:
+    invoice = invoice_named(ctx, command)
+    if invoice.status != "rejected" or not invoice.document:
+        raise RefusedError("Only a rejected invoice that can still be read is reinstated.")
+    clashes = [o for o in assess(ctx, invoice.replace(faults=())).objections if o.code != advice.NOT_OURS]
+    if any(each.code in _NOT_OWED or invoice.is_cancel for each in clashes):
+        raise RefusedError(advice.told(clashes))
+    _accept(ctx, invoice.replace(awaits="reinstatement"))

@@ -1,0 +1,140 @@
+"""The premises that we serve: the book of customers, and what the market tells us of each premise."""
+
+from txset.engine import Context, RefusedError
+from txset.market.account import Occupant, RetailAccount, Tenure
+from txset.messages import (
+    AboutPremise,
+    CsaMoveInRequest,
+    DropEnrollmentRequest,
+    EsiIdRequest,
+    RetailerEnrollmentResponse,
+)
+from txset.messages.base import same_party
+from txset.messages.retailer.customers import (
+    AddCustomer,
+    AttentionNeeded,
+    ContactFields,
+    PremiseDataReceived,
+)
+
+from . import retailer
+
+PremiseData = RetailerEnrollmentResponse | DropEnrollmentRequest | CsaMoveInRequest | EsiIdRequest
+
+RETIRE = "002"
+METER_REMOVED = "MR"
+METER_CLASSES = {"AMSR": "standard", "AMSM": "ams-m"}
+
+# An ESI ID begins with 10 and its wires company's Department of Energy code (Nodal Protocols 15.4.1).
+_WIRES_COMPANIES = {
+    "1044372": "1039940674000",
+    "1017699": "1039940674000",
+    "1008901": "957877905",
+    "1003278": "007924772",
+    "1020404": "007923311",
+    "1040051": "007929441",
+    "1013830": "0088288574800",
+}
+
+
+def find_account(ctx: Context, esi_id: str) -> RetailAccount:
+    """The premise's account, which is blank and not yet stored if the premise is new to us."""
+    found = ctx.records.get(RetailAccount, esi_id, esi_id=esi_id)
+    return found or RetailAccount(esi_id=esi_id, known_since=ctx.received.date())
+
+
+def belongs_elsewhere(account: RetailAccount, tdsp: str) -> bool:
+    """Whether the premise is on record as another wires company's."""
+    return bool(account.tdsp and tdsp) and account.tdsp[:9] != tdsp[:9]
+
+
+def is_for_us(ctx: Context, message: AboutPremise) -> bool:
+    return not message.retailer or same_party(message.retailer.duns, ctx.us.duns)
+
+
+def account_for(ctx: Context, message: AboutPremise) -> RetailAccount:
+    """The account that a transaction may change. One that is not ours or not its sender's changes nothing."""
+    if not is_for_us(ctx, message):
+        raise RefusedError(f"The {message.type} is for another retailer, {message.retailer.duns}.")
+    account = find_account(ctx, message.esi_id)
+    tdsp = ctx.sender.duns if ctx.sender.role == "tdsp" else ctx.party(message.tdsp.duns).duns
+    if belongs_elsewhere(account, tdsp):
+        raise RefusedError(f"The premise is on record as one of {account.tdsp}, not of {tdsp}.")
+    if account.tdsp or ctx.sender.role == "tdsp":  # only ERCOT's word, or ours, says whose a premise is
+        return account
+    return ctx.records.put(account.replace(tdsp=tdsp))
+
+
+def with_wires_company(ctx: Context, account: RetailAccount, given: str | None) -> RetailAccount:
+    duns = given or account.tdsp or _WIRES_COMPANIES.get(account.esi_id[:7])
+    if not duns:
+        raise RefusedError("The ESI ID does not tell its wires company: give its DUNS in tdsp.")
+    if (partner := ctx.partners.find(duns)) is None or partner.role != "tdsp":
+        raise RefusedError(f"{duns} is not a registered wires company: send register_partner first.")
+    return account.replace(tdsp=partner.duns)
+
+
+def updated_customer(before: Occupant | None, fields: ContactFields) -> Occupant | None:
+    given = {name: value for name in Occupant.model_fields if (value := getattr(fields, name)) is not None}
+    return (before or Occupant()).replace(**given) if given else before
+
+
+def call_attention(ctx: Context, esi_id: str, cause: str, reference: str, detail: str, rule: str) -> None:
+    ctx.decide(detail, rule, esi_id=esi_id, reference=reference)
+    ctx.emit(AttentionNeeded(esi_id=esi_id, cause=cause, reference=reference, detail=detail))
+
+
+@retailer.on(AddCustomer)
+def add_customer(command: AddCustomer, ctx: Context) -> None:
+    account = with_wires_company(ctx, find_account(ctx, command.esi_id), command.tdsp)
+    known = next((tenure for tenure in account.tenures if tenure.start == command.start), None)
+    if known is None and not command.end:
+        inferred = (t for t in account.tenures if t.source == "usage" and t.start > command.start)
+        known = next(inferred, None)
+    if known is None or known.source == "usage":
+        tenure = (known or Tenure(start=command.start, source="book")).replace(
+            start=command.start, source="book"
+        )
+    else:
+        tenure = known
+    if command.end:
+        tenure = tenure.replace(end=command.end, ended_by="book")
+    tenure = tenure.replace(customer=updated_customer(tenure.customer, command))
+    facts = {name: getattr(command, name) for name in ("zip", "rate_class", "meter_class")}
+    account = account.replace(**{name: value for name, value in facts.items() if value})
+    ctx.records.put(account.with_tenure(tenure, replacing=known))
+
+
+def note_premise_data(ctx: Context, account: RetailAccount, data: PremiseData) -> RetailAccount:
+    """What a transaction leaves out stays as it was."""
+    present = [meter for meter in data.meters if meter.change != METER_REMOVED]
+    gone = {
+        meter.old_number or meter.number for meter in data.meters if meter.old_number or meter not in present
+    }
+    kept = account.meters if isinstance(data, EsiIdRequest) or not data.meters else ()
+    numbers = {*kept, *(meter.number for meter in present if meter.number)} - gone
+    facts = {
+        "zip": data.customer.zip if data.customer else "",
+        "rate_class": next((meter.rate_class for meter in present if meter.rate_class), ""),
+        "meter_class": METER_CLASSES.get(data.ams or next((m.ams for m in present if m.ams), "")),
+    }
+    changes = {name: value for name, value in facts.items() if value}
+    return ctx.records.put(account.replace(meters=tuple(sorted(numbers)), **changes))
+
+
+@retailer.on(EsiIdRequest)
+def premise_maintained(request: EsiIdRequest, ctx: Context) -> None:
+    account = note_premise_data(ctx, account_for(ctx, request), request)
+    hold, retired = request.switch_hold or account.switch_hold, request.maintenance == RETIRE
+    ctx.records.put(account.replace(switch_hold=hold, retired=retired))
+    ctx.emit(
+        PremiseDataReceived(
+            esi_id=account.esi_id,
+            changes=(*request.changes, *(change for meter in request.meters for change in meter.changes)),
+            effective=request.effective_date or request.end or request.start,
+            rate_class=account.rate_class,
+            meters=account.meters,
+            switch_hold=hold,
+            retired=retired,
+        )
+    )

@@ -1,0 +1,72 @@
+"""Finds a premise's invoices, and keeps the duty to pay each in step with its balance."""
+
+from datetime import date
+
+from txset.engine import Context, RefusedError
+from txset.market.payable import Payable
+from txset.messages.retailer.billing import InvoiceCommand
+
+PAYMENT = "payment"
+
+
+def invoices_of(ctx: Context, esi_id: str, tdsp: str | None = None) -> list[Payable]:
+    found = ctx.records.of_premise(Payable, esi_id)
+    return [invoice for invoice in found if tdsp in (None, invoice.tdsp)]
+
+
+def neighbours(ctx: Context, invoice: Payable) -> dict[str, Payable]:
+    """The same company's other invoices for the premise, by number."""
+    others = invoices_of(ctx, invoice.esi_id, invoice.tdsp)
+    return {other.number: other for other in others if other.number != invoice.number}
+
+
+def cancel_of(ctx: Context, invoice: Payable, status: str = "accepted") -> Payable | None:
+    cancels = (other for other in invoices_of(ctx, invoice.esi_id, invoice.tdsp) if other.is_cancel)
+    named = (each for each in cancels if each.original == invoice.number and each.status == status)
+    return next(
+        (each for each in named if status == "accepted" or abs(each.total) == abs(invoice.total)), None
+    )
+
+
+def standing(ctx: Context, invoice: Payable) -> list[Payable]:
+    """The invoice's neighbours that were accepted and have not been cancelled."""
+    accepted = [other for other in neighbours(ctx, invoice).values() if other.status == "accepted"]
+    cancelled = {other.original for other in accepted if other.is_cancel}
+    return [other for other in accepted if not other.is_cancel and other.number not in cancelled]
+
+
+def same_period(one: Payable, other: Payable) -> bool:
+    if not (one.start and one.end and other.start and other.end):
+        return False
+    return (one.start, one.end) == (other.start, other.end) or (
+        one.start < other.end and other.start < one.end
+    )
+
+
+def invoice_named(ctx: Context, command: InvoiceCommand) -> Payable:
+    found = [invoice for invoice in invoices_of(ctx, command.esi_id) if invoice.number == command.number]
+    if not found:
+        raise RefusedError(f"This premise has no invoice {command.number!r}.")
+    return min(found, key=lambda invoice: invoice.status == "rejected")
+
+
+def heading(invoice: Payable) -> dict[str, str]:
+    return {"esi_id": invoice.esi_id, "tdsp": invoice.tdsp, "number": invoice.number}
+
+
+def due_date(invoice: Payable) -> date:
+    """4.4.8: a resolved dispute gives a later date, but never an earlier one."""
+    return max(invoice.due, invoice.pay_by or invoice.due)
+
+
+def keep(ctx: Context, invoice: Payable) -> Payable:
+    """Store the invoice, and open or drop our duty to pay it."""
+    ctx.records.put(invoice)
+    if invoice.balance > 0 and not cancel_of(ctx, invoice):
+        due = ctx.tariff.due(PAYMENT, due_date(invoice))
+        duty = ctx.deadlines.get(PAYMENT, invoice.number, esi_id=invoice.esi_id)
+        if duty is None or duty.closed_at or duty.due != due.at:
+            ctx.deadlines.open(PAYMENT, invoice.number, due, esi_id=invoice.esi_id)
+    else:
+        ctx.deadlines.cancel(PAYMENT, invoice.number, esi_id=invoice.esi_id)
+    return invoice

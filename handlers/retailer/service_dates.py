@@ -1,0 +1,95 @@
+"""The days on which we serve a premise. A read, not an 814, begins and ends them (Nodal Protocols 15.1)."""
+
+from datetime import date, timedelta
+
+from txset.engine import Context
+from txset.market.account import RetailAccount, Tenure
+from txset.market.received_usage import ReceivedUsage
+from txset.market.retail_order import FAILED, GAINS, LOSSES
+from txset.messages import InitialRead
+from txset.messages.retailer.customers import ServiceEnded, ServiceStarted
+
+from . import retailer
+from .accounts import account_for, find_account
+from .tracking import move_on, open_orders, order_for, orders_of, rule_of
+
+ALREADY_OURS = ("B30", "A78")
+
+
+def is_not_ours(ctx: Context, account: RetailAccount, start: date, end: date) -> bool:
+    """True only where the records show it. An order that may have begun the period leaves it in doubt."""
+    pending = [order for order in open_orders(ctx, account.esi_id, *GAINS) if (order.day or start) <= end]
+    return not pending and account.disowns(start, end)
+
+
+def enrollment_failed(ctx: Context, account: RetailAccount, start: date, end: date) -> bool:
+    """Whether our attempt to gain the premise came to nothing, and nothing else makes the period ours."""
+    gains = [order for order in orders_of(ctx, account.esi_id) if order.kind in GAINS]
+    return (
+        bool(gains)
+        and all(order.status in FAILED for order in gains)
+        and not any(reason.startswith(ALREADY_OURS) for order in gains for reason in order.reasons)
+        and not account.serves(start, end)
+    )
+
+
+@retailer.on(InitialRead)
+def initial_read(read: InitialRead, ctx: Context) -> None:
+    account, start = account_for(ctx, read), min(meter.start for meter in read.meters)
+    pending = open_orders(ctx, account.esi_id, *GAINS)
+    reference = read.order_reference or (pending[0].reference if len(pending) == 1 else read.reference)
+    order = order_for(ctx, account.esi_id, reference, "gain")
+    known = next((t for t in account.tenures if t.start in (start, order.completed)), None)
+    known = known or next((t for t in account.tenures if t.source == "usage" and t.start > start), None)
+    tenure = (known or Tenure(start=start, source="read")).replace(start=start)
+    if order.kind != "gain" or tenure.source != "book":
+        # A regain is a move-in in form only: the customer is the same.
+        tenure = tenure.replace(source="read", began_by="regain" if order.purpose else order.kind)
+    tenure = tenure.replace(customer=order.customer or tenure.customer)
+    meters = tuple(meter.meter_number for meter in read.meters if meter.meter_number)
+    ctx.records.put(account.replace(meters=meters or account.meters).with_tenure(tenure, replacing=known))
+    for usage in ctx.records.of_premise(ReceivedUsage, account.esi_id):
+        if usage.final and usage.status == "current" and usage.start >= start and not tenure.ended_by:
+            _end(ctx, find_account(ctx, account.esi_id), usage)  # it overtook this read
+    ctx.decide(f"Service starts on {start}.", rule_of(order.kind), order=reference)
+    move_on(ctx, order, "completed", completed=start)
+    reading = next((register.end for meter in read.meters for register in meter.reads), None)
+    ctx.emit(ServiceStarted(esi_id=account.esi_id, order=reference, start=start, reading=reading))
+
+
+def note_usage(ctx: Context, account: RetailAccount, usage: ReceivedUsage) -> None:
+    """ERCOT forwards usage only to the retailer of record, so usage shows that its days were ours."""
+    tenure = account.tenure_on(usage.start)
+    if tenure is None and not open_orders(ctx, account.esi_id, *GAINS):
+        later = next((t for t in account.tenures if t.source == "usage" and t.start > usage.start), None)
+        inferred = Tenure(start=usage.start, source="usage") if usage.final or not later else later
+        account = account.with_tenure(inferred.replace(start=usage.start), None if usage.final else later)
+    elif tenure and tenure.end and tenure.end < usage.end and not tenure.ended_by:
+        account = account.with_tenure(tenure.replace(end=None))
+    ctx.records.put(account)
+    if usage.final:
+        _end(ctx, account, usage)
+
+
+def _end(ctx: Context, account: RetailAccount, usage: ReceivedUsage) -> None:
+    pending = [order for order in open_orders(ctx, account.esi_id, *LOSSES) if order.day]
+    order = min(pending, key=lambda order: abs((order.day or usage.end) - usage.end), default=None)
+    if usage.order:
+        order = order_for(ctx, account.esi_id, usage.order, "loss")
+    end = usage.end
+    if usage.interval and order and order.day == end + timedelta(days=1):
+        end = order.day  # a period of intervals includes its last day
+    if order and order.completed != end:
+        move_on(ctx, order, "completed", completed=end)
+    if tenure := account.tenure_on(usage.start) or account.tenure_on(usage.end - timedelta(days=1)):
+        ctx.records.put(account.with_tenure(tenure.replace(end=end, ended_by=usage.reference)))
+        ctx.decide(f"Service ends on {end}.", rule_of(order.kind if order else "loss"))
+        ctx.emit(ServiceEnded(esi_id=account.esi_id, order=order.reference if order else "", end=end))
+
+
+def note_cancelled(ctx: Context, usage: ReceivedUsage) -> None:
+    """Without its final read, the end of service is only presumed until the replacement says."""
+    account = find_account(ctx, usage.esi_id)
+    for tenure in account.tenures:
+        if tenure.ended_by == usage.reference:
+            ctx.records.put(account.with_tenure(tenure.replace(ended_by="")))

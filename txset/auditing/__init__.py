@@ -1,0 +1,16 @@
+"""Re-rates a wires company's invoice from the tariff book: pure functions, with or without a store."""
+
+from txset.auditing.evidence import Evidence, Original, Overdue, Work
+from txset.auditing.invoice import audit_invoice, delivery_period
+from txset.auditing.result import Audit, Discrepancy
+
+__all__ = [
+    "Audit",
+    "Discrepancy",
+    "Evidence",
+    "Original",
+    "Overdue",
+    "Work",
+    "audit_invoice",
+    "delivery_period",
+]

@@ -1,0 +1,108 @@
+"""A retailer's usage and days of service as CSV that is safe to open in a spreadsheet."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import TextIO, TypeVar
+
+import sqlalchemy as sa
+
+from txset.errors import printable
+from txset.market.account import RetailAccount
+from txset.market.received_usage import ReceivedIntervals, ReceivedUsage
+from txset.market.record import Record
+from txset.store import Unit, schema
+
+R = TypeVar("R", bound=Record)
+Rows = Iterator[Sequence[object]]
+
+_PERIOD_COLUMNS = (
+    *("esi_id", "tdsp", "reference", "status", "start", "end", "kwh", "kw", "power_factor"),
+    *("generated_kwh", "estimated", "final", "meters"),
+)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """Which usage: the periods that end between two days, both included."""
+
+    esi_id: str | None = None
+    since: date = date.min
+    until: date = date.max
+    history: bool = False
+
+
+def _stream(view: Unit, kind: type[R], esi_id: str | None) -> Iterator[R]:
+    table = schema.records
+    query = sa.select(table.c.body).where(table.c.kind == kind.record_kind).order_by(table.c.key)
+    if esi_id:
+        query = query.where(table.c.esi_id == esi_id)
+    rows = view.connection.execute(query.execution_options(yield_per=1000))
+    return (kind.model_validate_json(row.body) for row in rows)
+
+
+def _usage(view: Unit, wanted: Selection) -> Iterator[ReceivedUsage]:
+    statuses = ("current", "historical") if wanted.history else ("current",)
+    for usage in _stream(view, ReceivedUsage, wanted.esi_id):
+        if usage.status in statuses and wanted.since <= usage.end <= wanted.until:
+            yield usage
+
+
+def period_rows(view: Unit, wanted: Selection) -> Rows:
+    yield _PERIOD_COLUMNS
+    for usage in _usage(view, wanted):
+        yield [getattr(usage, column) for column in _PERIOD_COLUMNS]
+
+
+def interval_rows(view: Unit, wanted: Selection) -> Rows:
+    yield "esi_id", "reference", "meter", "channel", "unit", "interval_end", "quantity", "estimated"
+    table = schema.records
+    of_kind = sa.select(table.c.body).where(table.c.kind == ReceivedIntervals.record_kind)
+    for usage in _usage(view, wanted):
+        if usage.interval and (
+            body := view.connection.scalar(of_kind.where(table.c.key == usage.index().key))
+        ):
+            for series in ReceivedIntervals.model_validate_json(body).series:
+                heading = (usage.esi_id, usage.reference, series.meter, series.channel, series.unit)
+                yield from ((*heading, *value) for value in series.values)
+
+
+def service_rows(view: Unit, esi_id: str | None, on: date | None) -> Rows:
+    yield "esi_id", "tdsp", "start", "end", "source", "rate_class"
+    for account in _stream(view, RetailAccount, esi_id):
+        for tenure in account.tenures:
+            if on is None or tenure.holds(on):
+                yield (
+                    account.esi_id,
+                    account.tdsp,
+                    tenure.start,
+                    tenure.end,
+                    tenure.source,
+                    account.rate_class,
+                )
+
+
+def _cell(value: object, ids_as_text: bool) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    text = printable(" ".join(value) if isinstance(value, tuple) else str(value))
+    if ids_as_text and text.isascii() and text.isdigit():
+        return f'="{text}"'
+    # A partner chooses references and meter numbers, and a spreadsheet would run one that is a formula.
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def write_csv(rows: Iterable[Sequence[object]], out: TextIO, *, ids_as_text: bool = False) -> int:
+    """Returns the number of rows after the heading. A spreadsheet keeps only 15 digits of a plain id."""
+    writer, count = csv.writer(out), -1
+    for row in rows:
+        writer.writerow([_cell(value, ids_as_text) for value in row])
+        count += 1
+    return count
