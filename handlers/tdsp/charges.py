@@ -15,11 +15,18 @@ from .history import last_read, premise_of
 from .invoicing import issue
 from .standing import standing_of
 
-_BILLED = ("code", "description", "quantity", "unit", "rate", "amount", "rule", "registered")
 
-
-def billed(line: Line, **more: object) -> BilledLine:
-    return BilledLine.model_validate({name: getattr(line, name) for name in _BILLED} | more)
+def billed(line: Line) -> BilledLine:
+    return BilledLine(
+        code=line.code,
+        description=line.description,
+        quantity=line.quantity,
+        unit=line.unit,
+        rate=line.rate,
+        amount=line.amount,
+        rule=line.rule,
+        registered=line.registered,
+    )
 
 
 def earn(
@@ -28,7 +35,7 @@ def earn(
     """Charge for completed work, before or after the order changes the retailer of record."""
     if line.amount:
         ctx.decide(f"The {service} earned a charge of ${line.amount}.", line.rule, code=line.code)
-        charge = billed(line, item=PREMISE_LEVEL, completed=completed, order=order)
+        charge = billed(line).replace(item=PREMISE_LEVEL, completed=completed, order=order)
         if _is_gaining(ctx, esi_id, order, retailer):
             _keep(ctx, esi_id, retailer, service, charge)
         else:

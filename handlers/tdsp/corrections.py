@@ -18,6 +18,7 @@ from .measuring import count_estimate, demand_of, from_intervals, on_dials
 from .pricing import assigned_kwh, terms_of
 from .restating import refund_interest, restate
 from .schedules import apply_change, eligible
+from .standing import consider_cure
 
 RULE, WAIT, CORRECTED = "Pro-forma tariff 4.4.3", "rebill", "corrected-invoice"
 
@@ -216,3 +217,4 @@ def withdraw_charge(command: WithdrawCharge, ctx: Context) -> None:
     cancelled = cancel_invoice(ctx, invoice, command.reason)
     if lines:
         issue(ctx, heading_of(invoice), lines, follows=cancelled)
+    consider_cure(ctx, invoice.retailer)

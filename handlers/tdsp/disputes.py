@@ -1,4 +1,4 @@
-"""A retailer's dispute of a Valid Invoice (4.4.8)."""
+"""A retailer's dispute of a Valid Invoice, and the company's of a rejection (4.4.8)."""
 
 from datetime import date
 from decimal import Decimal
@@ -8,8 +8,10 @@ from txset.market.invoice import LATE_PAYMENT, NOTHING, PREMISE_LEVEL, BilledLin
 from txset.messages.tdsp.receivables import (
     AnswerDispute,
     DisputeBarred,
+    DisputeRejection,
     DisputeSettled,
     OpenDispute,
+    ReinstateInvoice,
     ResolveDispute,
 )
 from txset.tariff import cents
@@ -26,9 +28,10 @@ from .invoicing import (
     find_invoice,
     flat_charge,
     rebalance,
+    reinstate,
 )
 from .ledger import interest, interest_on_overpayment, post
-from .restating import INTEREST_PAID
+from .restating import INTEREST_PAID, is_current
 from .standing import consider_cure, standing_of
 
 RULE = "Pro-forma tariff 4.4.8"
@@ -67,7 +70,10 @@ def open_dispute(command: OpenDispute, ctx: Context) -> None:
 
 def _disputed(ctx: Context, number: str) -> IssuedInvoice:
     invoice = find_invoice(ctx, number)
-    if not invoice.disputed:
+    answerable = invoice.state == "rejected" and ctx.deadlines.get(
+        DISPUTE_RESPONSE, number, esi_id=invoice.esi_id
+    )
+    if not (invoice.disputed or answerable):
         raise RefusedError(f"The invoice {number} is not in dispute.")
     ctx.deadlines.meet(DISPUTE_RESPONSE, number, esi_id=invoice.esi_id)
     return invoice
@@ -99,9 +105,15 @@ def _falls_due(ctx: Context, invoice: IssuedInvoice, withheld: Decimal) -> date:
 @tdsp.on(ResolveDispute)
 def resolve_dispute(command: ResolveDispute, ctx: Context) -> None:
     invoice, credit = _disputed(ctx, command.invoice), cents(command.credit)
-    number, esi_id, retailer = invoice.number, invoice.esi_id, invoice.retailer
+    if not invoice.disputed:
+        raise RefusedError("To end the dispute of a rejection, send reinstate_invoice or reissue_invoice.")
     if credit > invoice.disputed:
-        raise RefusedError(f"Only ${invoice.disputed} of the invoice {number} is disputed.")
+        raise RefusedError(f"Only ${invoice.disputed} of the invoice {invoice.number} is disputed.")
+    _resolve(ctx, invoice, credit)
+
+
+def _resolve(ctx: Context, invoice: IssuedInvoice, credit: Decimal) -> None:
+    number, esi_id, retailer = invoice.number, invoice.esi_id, invoice.retailer
     ctx.deadlines.cancel(DISPUTE_ESCALATION, number, esi_id=esi_id)
     refund = min(max(credit - invoice.balance, NOTHING), credit)
     withheld = max(min(invoice.disputed, invoice.balance) - credit, NOTHING)
@@ -152,3 +164,29 @@ def resolve_dispute(command: ResolveDispute, ctx: Context) -> None:
         )
     )
     consider_cure(ctx, retailer)
+
+
+def _rejected(ctx: Context, number: str) -> IssuedInvoice:
+    invoice = find_invoice(ctx, number)
+    if invoice.state != "rejected" or invoice.successor:
+        raise RefusedError(f"The invoice {number} was not rejected, or has been reissued already.")
+    return invoice
+
+
+@tdsp.on(DisputeRejection)
+def dispute_rejection(command: DisputeRejection, ctx: Context) -> None:
+    invoice, due = _rejected(ctx, command.invoice), ctx.tariff.due(DISPUTE_RESPONSE, ctx.received)
+    ctx.deadlines.open(DISPUTE_RESPONSE, invoice.number, due, esi_id=invoice.esi_id, owed_by=invoice.retailer)
+
+
+@tdsp.on(ReinstateInvoice)
+def reinstate_invoice(command: ReinstateInvoice, ctx: Context) -> None:
+    """All of it was in dispute, and none of it is credited."""
+    invoice = _rejected(ctx, command.invoice)
+    if ctx.deadlines.get(DISPUTE_RESPONSE, invoice.number, esi_id=invoice.esi_id) is None:
+        raise RefusedError(f"The rejection of {invoice.number} was not disputed: send dispute_rejection.")
+    if invoice.period and not is_current(ctx, invoice):
+        raise RefusedError(f"The period of the invoice {invoice.number} was undone by a backdated order.")
+    ctx.deadlines.meet(DISPUTE_RESPONSE, invoice.number, esi_id=invoice.esi_id)
+    invoice = reinstate(ctx, invoice)
+    _resolve(ctx, invoice.replace(disputed=max(invoice.owed, NOTHING)), NOTHING)

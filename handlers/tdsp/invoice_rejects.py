@@ -19,6 +19,7 @@ from .history import periods_of
 from .invoicing import REISSUE, find_invoice, heading_of, issue, send_cancel, withdraw
 from .periods import is_barred
 from .pricing import price
+from .restating import is_current
 
 RULE = "Pro-forma tariff 4.4.1"
 WHOLE_TRANSACTION, USAGE_SET = "TR", "867"
@@ -132,10 +133,9 @@ def reissue_invoice(command: ReissueInvoice, ctx: Context) -> None:
 
 def _reissue_period(ctx: Context, invoice: IssuedInvoice) -> None:
     """It is priced again, since a faulty book may be why it was rejected."""
-    periods = periods_of(ctx, invoice.esi_id)[invoice.period - 1 : invoice.period]
-    if not periods or (periods[0].end, periods[0].retailer) != (invoice.end, invoice.retailer):
+    if not is_current(ctx, invoice):
         raise RefusedError(f"The period of the invoice {invoice.number} was undone by a backdated order.")
-    period = periods[0]
+    period = periods_of(ctx, invoice.esi_id)[invoice.period - 1]
     priced, delivery = price(ctx, period), tuple(line for line in invoice.lines if line.item == DELIVERY)
     more = sum(line.amount for line in priced.lines) - sum(line.amount for line in delivery)
     if not (more and is_barred(ctx, period, Decimal(more))):

@@ -158,7 +158,7 @@ def issue(
     warnings: tuple[str, ...] = (),
 ) -> IssuedInvoice:
     """Send an invoice. It takes over the payments of the cancelled or rejected one that it `follows`."""
-    due = ctx.tariff.due("invoice-due", ctx.now)
+    due = ctx.tariff.period("invoice-due", ctx.now)
     # To the retailer a rejected invoice never existed, so its successor replaces whatever that one did.
     original = (follows.number if follows.state == "cancelled" else follows.original) if follows else ""
     invoice = IssuedInvoice(
@@ -185,6 +185,7 @@ def issue(
     if follows:
         ctx.records.put(follows.replace(successor=invoice.number, payments=(), applied=()))
         ctx.deadlines.meet(REISSUE, follows.number, esi_id=follows.esi_id)
+        ctx.deadlines.cancel(DISPUTE_RESPONSE, follows.number, esi_id=follows.esi_id)
     if invoice.collectible:
         await_payment(ctx, invoice)
     ctx.emit(
@@ -203,7 +204,7 @@ def issue(
 
 def await_payment(ctx: Context, invoice: IssuedInvoice) -> None:
     if invoice.kind != LATE_PAYMENT:  # the fee is one-time, and has a clock of its own
-        due = ctx.tariff.due(PAYMENT, invoice.due)
+        due = ctx.tariff.period(PAYMENT, invoice.due)
         ctx.deadlines.open(PAYMENT, invoice.number, due, esi_id=invoice.esi_id, owed_by=invoice.retailer)
 
 
@@ -245,9 +246,16 @@ def withdraw(ctx: Context, invoice: IssuedInvoice, state: Literal["cancelled", "
     if invoice.late_fee:
         fee = latest(ctx, find_invoice(ctx, invoice.late_fee))
         cancel_invoice(ctx, fee, f"The invoice {invoice.number} was {state}.")
-    if invoice.delinquent:
+    # A fee may be about to be issued again for less, so whoever cancels one considers the cure.
+    if (invoice.delinquent or invoice.late_fee) and (invoice.kind, state) != (LATE_PAYMENT, "cancelled"):
         consider_cure(ctx, invoice.retailer)
     return withdrawn
+
+
+def reinstate(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
+    live = invoice.replace(state="live", late_fee="", late_balance=NOTHING)
+    _book(ctx, live, "invoice reinstated", live.owed)
+    return ctx.records.put(live)
 
 
 def cancel_invoice(ctx: Context, invoice: IssuedInvoice, reason: str) -> IssuedInvoice:

@@ -26,7 +26,7 @@ from .measuring import (
     read_span,
     remembering,
 )
-from .periods import FOLLOWS_HELD, bill, cancel_read_clocks, hold, open_read_clocks
+from .periods import FOLLOWS_HELD, bill, cancel_read_clocks, expect_read, hold, read_was_taken
 from .pricing import assigned_kwh, price, terms_of
 from .restating import restate
 from .schedules import apply_change, follow_demand, schedule_until
@@ -68,7 +68,7 @@ def start_period(ctx: Context, premise: Premise, read: Readings) -> None:
     same_day = last.day == read.date
     scheduled = last.scheduled if last.scheduled and last.scheduled > read.date else None
     if scheduled:
-        open_read_clocks(ctx, premise.esi_id, scheduled)
+        expect_read(ctx, premise.esi_id, scheduled)
     ctx.records.put(
         last.replace(
             day=read.date,
@@ -147,6 +147,8 @@ def _close(
 ) -> None:
     period, after = _measure(ctx, premise, last, read, final_for, instead_of.schedule if instead_of else "")
     watched = last.scheduled == period.scheduled
+    if watched:
+        read_was_taken(ctx, period)
     if after.scheduled:  # it is owed again only if another retailer follows
         cancel_read_clocks(ctx, premise.esi_id, after.scheduled)
     olds = news = [period]
@@ -220,14 +222,14 @@ def _is_second_read(ctx: Context, last: LastRead, day: date) -> bool:
     return not last.exchanged and 0 <= (day - last.day).days <= window
 
 
-def _expect_read(ctx: Context, premise: Premise, day: date) -> None:
+def _schedule(ctx: Context, premise: Premise, day: date) -> None:
     last = _in_service(ctx, premise, ctx.today)
     if day <= last.day:
         raise RefusedError(f"The next read must be scheduled after the last, of {last.day}.")
     if last.scheduled and last.scheduled != day:
         cancel_read_clocks(ctx, premise.esi_id, last.scheduled)
     ctx.records.put(last.replace(scheduled=day))
-    open_read_clocks(ctx, premise.esi_id, day)
+    expect_read(ctx, premise.esi_id, day)
 
 
 @tdsp.on(MeterRead)
@@ -237,12 +239,12 @@ def cycle_read(command: MeterRead, ctx: Context) -> None:
         raise RefusedError(f"{premise.esi_id} is unmetered, so its read is only a date.")
     end_period(ctx, premise, command)
     if command.next_read:
-        _expect_read(ctx, premise, command.next_read)
+        _schedule(ctx, premise, command.next_read)
 
 
 @tdsp.on(ScheduleRead)
 def schedule_read(command: ScheduleRead, ctx: Context) -> None:
-    _expect_read(ctx, premise_of(ctx, command.esi_id), command.date)
+    _schedule(ctx, premise_of(ctx, command.esi_id), command.date)
 
 
 @tdsp.on(ReleaseRead)

@@ -11,11 +11,13 @@ from txset.messages.tdsp.corrections import UnderbillingBarred
 
 from .charges import invoice_waiting_charges, mark_invoiced, waiting_charges
 from .estimates import watch_estimates
+from .intervals import midnight
 from .invoicing import issue, period_heading
 from .pricing import Priced
 from .usage_reports import send_usage
 
 READ_CLOCKS = ("send-usage", "send-invoice")
+ACTUAL_READ = "meter-read"
 FOLLOWS_HELD = "It follows a read that is held."
 
 
@@ -26,8 +28,21 @@ def open_read_clocks(ctx: Context, esi_id: str, scheduled: date) -> None:
             ctx.deadlines.open(kind, str(scheduled), ctx.tariff.due(kind, scheduled), esi_id=esi_id)
 
 
+def expect_read(ctx: Context, esi_id: str, scheduled: date) -> None:
+    ctx.deadlines.open(ACTUAL_READ, str(scheduled), ctx.tariff.due(ACTUAL_READ, scheduled), esi_id=esi_id)
+    open_read_clocks(ctx, esi_id, scheduled)
+
+
+def read_was_taken(ctx: Context, period: MeasuredPeriod) -> None:
+    """4.7.2: an estimate is allowed in place of the actual read, but does not meet its clock."""
+    if period.estimate:
+        ctx.deadlines.cancel(ACTUAL_READ, str(period.scheduled), esi_id=period.esi_id)
+    else:
+        ctx.deadlines.meet(ACTUAL_READ, str(period.scheduled), esi_id=period.esi_id, at=midnight(period.end))
+
+
 def cancel_read_clocks(ctx: Context, esi_id: str, scheduled: date) -> None:
-    for kind in READ_CLOCKS:
+    for kind in (ACTUAL_READ, *READ_CLOCKS):
         ctx.deadlines.cancel(kind, str(scheduled), esi_id=esi_id)
 
 
@@ -69,7 +84,7 @@ def bill(
 ) -> MeasuredPeriod:
     """`watched` says that its three Business Days are stored deadlines. Otherwise only lateness is stored."""
     esi_id, period = period.esi_id, report(ctx, period, purpose)
-    late = not all(ctx.tariff.due(kind, period.scheduled).met_by(ctx.now) for kind in READ_CLOCKS)
+    late = not all(ctx.tariff.period(kind, period.scheduled).met_by(ctx.now) for kind in READ_CLOCKS)
     if late and not watched:
         open_read_clocks(ctx, esi_id, period.scheduled)
     if late or watched:

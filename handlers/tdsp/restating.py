@@ -11,7 +11,7 @@ from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 from txset.tariff.calendars import add_months
 from txset.tariff.errors import spelled
 
-from .history import last_read, premise_of
+from .history import last_read, periods_of, premise_of
 from .invoicing import cancel_invoice, find_invoice, flat_charge, issue, latest, period_heading
 from .ledger import interest_on_overpayment
 from .measuring import doubt_about, recent_use
@@ -32,6 +32,12 @@ class _Step(NamedTuple):
 
 def invoice_of(ctx: Context, period: MeasuredPeriod) -> IssuedInvoice | None:
     return latest(ctx, find_invoice(ctx, period.invoice)) if period.invoice else None
+
+
+def is_current(ctx: Context, invoice: IssuedInvoice) -> bool:
+    """Whether its period still stands, and was not undone by a backdated order."""
+    periods = periods_of(ctx, invoice.esi_id)[invoice.period - 1 : invoice.period]
+    return bool(periods) and invoice_of(ctx, periods[0]) == invoice
 
 
 def _total(lines: Sequence[BilledLine]) -> Decimal:

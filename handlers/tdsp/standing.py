@@ -51,8 +51,10 @@ def _deposit(ctx: Context, standing: Standing) -> Decimal:
         for n in range(13)
     ]
     billed = [m.amount for m in months[1:] if m and m.amount > 0] or [m.amount for m in months[:1] if m]
+    if not billed:
+        return standing.deposit_required
     size = ctx.tariff.figure("deposit-months-of-billing", ctx.today)
-    amount = max(cents(sum(billed, NOTHING) * size.value / max(len(billed), 1)), NOTHING)
+    amount = max(cents(sum(billed, NOTHING) * size.value / len(billed)), NOTHING)
     ctx.decide(f"The deposit of {standing.duns} is ${amount}.", size.rule, monthly_billing=billed)
     return amount
 

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _METERS: dict[str, Meter] = {meter: meter for meter in METERS}
 _CONDITIONS = ("priority", "premium", "prepaid", "new-meter", "ct", "three-phase")
+_KEPT = 1024  # due times
 _LONGEST_MONTH = 45  # days; 4.4.4 bills on a cycle of about one month
 
 
@@ -62,6 +63,7 @@ class Tariff:
         }
         self.business_days = self.calendars["business"]
         self.charges = charges_by_schedule(book)
+        self._periods: dict[tuple[str, datetime | date, int], Due] = {}
 
     # Time
 
@@ -102,6 +104,15 @@ class Tariff:
             raise TariffError(f"the book has no timeline in force on {day} for {kind}")
         hours = in_force(self.book.disconnection, day)
         return Reckoning(rule, self.calendars, at, requested).due(hours.not_before if hours else time())
+
+    def period(self, kind: str, at: datetime | date) -> Due:
+        """`due` for a clock that needs only its start. A cycle's invoices all ask the same, so it is kept."""
+        key = kind, at, getattr(at, "fold", 0)  # two times in the repeated hour compare as equal
+        if (due := self._periods.get(key)) is None:
+            if len(self._periods) >= _KEPT:
+                self._periods.clear()
+            due = self._periods[key] = self.due(kind, at)
+        return due
 
     def disconnection_window(
         self, at: datetime, *, requested: date | None = None, coordinated: bool = False

@@ -51,7 +51,7 @@ class OpenDispute(Command):
 
 
 class AnswerDispute(Command):
-    """The company has responded in writing."""
+    """The other party has responded in writing to a notice of dispute."""
 
     command: ClassVar[str] = "answer_dispute"
     invoice: Number
@@ -63,6 +63,20 @@ class ResolveDispute(Command):
     command: ClassVar[str] = "resolve_dispute"
     invoice: Number
     credit: Cost = Field(description="How much was improperly invoiced. Zero is for the company.")
+
+
+class DisputeRejection(Command):
+    """The company has given written notice that it disputes the retailer's rejection of an invoice."""
+
+    command: ClassVar[str] = "dispute_rejection"
+    invoice: Number
+
+
+class ReinstateInvoice(Command):
+    """The dispute of a rejection was resolved for the company, so the invoice is owed after all."""
+
+    command: ClassVar[str] = "reinstate_invoice"
+    invoice: Number
 
 
 class PaymentApplied(Event):
