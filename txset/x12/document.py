@@ -100,7 +100,7 @@ def _segment_text(entry: dict[str, Any], delimiters: Delimiters) -> str:
     values = [entry["id"]]
     for position, value in enumerate(entry["elements"], 1):
         parts = [value] if isinstance(value, str) else value
-        barred = delimiters[::2] if entry["id"] == "ISA" else delimiters
+        barred = delimiters[:1] if entry["id"] == "ISA" else delimiters  # an ISA is read by position
         if not isinstance(parts, list) or not all(isinstance(part, str) for part in parts):
             raise ValueError(f"{entry['id']}{position:02d} must be a string or a list of strings")
         if any(delimiter in part for part in parts for delimiter in barred):
