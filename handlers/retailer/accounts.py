@@ -1,7 +1,7 @@
 """The premises that we serve: the book of customers, and what the market tells us of each premise."""
 
 from txset.engine import Context, RefusedError
-from txset.market.account import Occupant, RetailAccount, Tenure
+from txset.market.account import Occupant, RetailAccount, RetailTenure
 from txset.messages import (
     AboutPremise,
     CsaMoveInRequest,
@@ -92,7 +92,7 @@ def add_customer(command: AddCustomer, ctx: Context) -> None:
         inferred = (t for t in account.tenures if t.source == "usage" and t.start > command.start)
         known = next(inferred, None)
     if known is None or known.source == "usage":
-        tenure = (known or Tenure(start=command.start, source="book")).replace(
+        tenure = (known or RetailTenure(start=command.start, source="book")).replace(
             start=command.start, source="book"
         )
     else:

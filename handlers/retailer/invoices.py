@@ -13,7 +13,7 @@ from txset.messages.retailer.billing import (
     InvoiceAccepted,
     InvoiceRejected,
     InvoiceWaiting,
-    ReinstateInvoice,
+    WithdrawRejection,
     RejectInvoice,
 )
 from txset.messages.retailer.orders import OrderUpdated
@@ -309,8 +309,8 @@ def reject_by_hand(command: RejectInvoice, ctx: Context) -> None:
     _decide_waiting(ctx, invoice.esi_id)
 
 
-@retailer.on(ReinstateInvoice)
-def reinstate(command: ReinstateInvoice, ctx: Context) -> None:
+@retailer.on(WithdrawRejection)
+def reinstate(command: WithdrawRejection, ctx: Context) -> None:
     invoice = invoice_named(ctx, command)
     if invoice.status != "rejected" or not invoice.document:
         raise RefusedError("Only a rejected invoice that can still be read is reinstated.")

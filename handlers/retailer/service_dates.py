@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from txset.engine import Context
-from txset.market.account import RetailAccount, Tenure
+from txset.market.account import RetailAccount, RetailTenure
 from txset.market.received_usage import ReceivedUsage
 from txset.market.retail_order import FAILED, GAINS, LOSSES
 from txset.messages import InitialRead
@@ -41,7 +41,7 @@ def initial_read(read: InitialRead, ctx: Context) -> None:
     order = order_for(ctx, account.esi_id, reference, "gain")
     known = next((t for t in account.tenures if t.start in (start, order.completed)), None)
     known = known or next((t for t in account.tenures if t.source == "usage" and t.start > start), None)
-    tenure = (known or Tenure(start=start, source="read")).replace(start=start)
+    tenure = (known or RetailTenure(start=start, source="read")).replace(start=start)
     if order.kind != "gain" or tenure.source != "book":
         # A regain is a move-in in form only: the customer is the same.
         tenure = tenure.replace(source="read", began_by="regain" if order.purpose else order.kind)
@@ -62,7 +62,7 @@ def note_usage(ctx: Context, account: RetailAccount, usage: ReceivedUsage) -> No
     tenure = account.tenure_on(usage.start)
     if tenure is None and not open_orders(ctx, account.esi_id, *GAINS):
         later = next((t for t in account.tenures if t.source == "usage" and t.start > usage.start), None)
-        inferred = Tenure(start=usage.start, source="usage") if usage.final or not later else later
+        inferred = RetailTenure(start=usage.start, source="usage") if usage.final or not later else later
         account = account.with_tenure(inferred.replace(start=usage.start), None if usage.final else later)
     elif tenure and tenure.end and tenure.end < usage.end and not tenure.ended_by:
         account = account.with_tenure(tenure.replace(end=None))

@@ -24,7 +24,7 @@ from txset.x12 import Finding, Reader, Transaction
 _READABLE = ("set.count", "set.control-mismatch", "set.control-number", "set.control-repeated")
 
 
-class Problem(NamedTuple):
+class FileProblem(NamedTuple):
     """Something in a file that could not be audited, or that makes an invoice invalid."""
 
     file: str
@@ -57,11 +57,11 @@ class FileAudit:
     def close(self) -> None:
         self._memory.close()
 
-    def read(self, reader: Reader) -> Iterator[dict[str, Any] | Problem]:
+    def read(self, reader: Reader) -> Iterator[dict[str, Any] | FileProblem]:
         """A report for each 810_02, and each problem, in file order."""
         for item in reader:
             if isinstance(item, Finding) and item.is_error:
-                yield Problem(reader.name, item.position, item.message)
+                yield FileProblem(reader.name, item.position, item.message)
             elif isinstance(item, Transaction):
                 verdict = self._catalogue.validate(item) if item.set_id == "810" else None
                 if verdict and verdict.type == TdspInvoice.type:
@@ -69,9 +69,9 @@ class FileAudit:
                 else:
                     self.skipped += 1
 
-    def _take(self, verdict: Verdict, file: str) -> Iterator[dict[str, Any] | Problem]:
+    def _take(self, verdict: Verdict, file: str) -> Iterator[dict[str, Any] | FileProblem]:
         position = verdict.transaction.position
-        yield from (Problem(file, error.position, error.message) for error in verdict.errors)
+        yield from (FileProblem(file, error.position, error.message) for error in verdict.errors)
         try:
             if any(f.level != "txset" and f.code not in _READABLE for f in verdict.errors):
                 raise TxsetError("It is not sound X12.")
@@ -80,7 +80,7 @@ class FileAudit:
         except (TxsetError, ArithmeticError) as error:
             why = error if isinstance(error, TxsetError) else "Its figures are too large."
             self.counts["unreadable"] += 1
-            yield Problem(file, position, f"The invoice {verdict.reference} was not audited. {why}")
+            yield FileProblem(file, position, f"The invoice {verdict.reference} was not audited. {why}")
             return
         status = self._count(invoice, audit)
         self.counts[status] += 1

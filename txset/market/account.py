@@ -19,7 +19,7 @@ class Occupant(Value):
     special_needs: bool | None = None
 
 
-class Tenure(Value):
+class RetailTenure(Value):
     """One customer's service, from the beginning of `start` to the beginning of `end`."""
 
     start: date
@@ -46,15 +46,15 @@ class RetailAccount(Record):
     switch_hold: str = ""
     retired: bool = False
     csa: bool | None = None  # whether we hold its continuous service agreement, where that is known
-    tenures: tuple[Tenure, ...] = ()
+    tenures: tuple[RetailTenure, ...] = ()
 
     def index(self) -> Index:
         return Index(self.esi_id, self.esi_id, self.tdsp)
 
-    def tenure_on(self, day: date) -> Tenure | None:
+    def tenure_on(self, day: date) -> RetailTenure | None:
         return next((tenure for tenure in self.tenures if tenure.holds(day)), None)
 
-    def with_tenure(self, tenure: Tenure, replacing: Tenure | None = None) -> Self:
+    def with_tenure(self, tenure: RetailTenure, replacing: RetailTenure | None = None) -> Self:
         """Each tenure ends, at the latest, where the next begins."""
         others = [each for each in self.tenures if each != replacing and each.start != tenure.start]
         ordered = sorted([*others, tenure], key=lambda each: each.start)

@@ -15,7 +15,7 @@ from txset.config import setting
 from txset.errors import TxsetError, printable
 
 if TYPE_CHECKING:
-    from txset.auditing.files import FileAudit, Problem
+    from txset.auditing.files import FileAudit, FileProblem
 
 _WRONG = ("overcharged", "undercharged", "wrong")
 
@@ -54,7 +54,7 @@ def _files(paths: Iterable[Path]) -> Iterator[Path]:
         yield from sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
 
 
-def _write_json(results: Iterable["dict[str, Any] | Problem"], run: "FileAudit", book: str) -> int:
+def _write_json(results: Iterable["dict[str, Any] | FileProblem"], run: "FileAudit", book: str) -> int:
     """Both lists go through temporary files: memory stays flat, and a failure prints no half document."""
     counts = {"invoices": 0, "findings": 0}
     with tempfile.TemporaryFile("w+") as invoices, tempfile.TemporaryFile("w+") as findings:
@@ -74,7 +74,7 @@ def _write_json(results: Iterable["dict[str, Any] | Problem"], run: "FileAudit",
     return counts["findings"]
 
 
-def _write_text(results: Iterable["dict[str, Any] | Problem"], run: "FileAudit") -> int:
+def _write_text(results: Iterable["dict[str, Any] | FileProblem"], run: "FileAudit") -> int:
     problems = 0
     for result in results:
         if isinstance(result, dict):

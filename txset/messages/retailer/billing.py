@@ -24,7 +24,7 @@ class RejectInvoice(InvoiceCommand):
     explanation: Remark
 
 
-class ReinstateInvoice(InvoiceCommand):
+class WithdrawRejection(InvoiceCommand):
     """Withdraw our rejection of an invoice, so that it is audited and paid."""
 
     command: ClassVar[str] = "reinstate_invoice"
