@@ -68,7 +68,9 @@ def test_validate_starts_without_the_heavy_libraries(tmp_path):
         text=True,
     ).stderr
     assert "lxml" in imports
-    assert not [name for name in ("sqlalchemy", "pydantic", "kombu", "pyx12", "holidays") if name in imports]
+    assert not [
+        name for name in ("sqlalchemy", "txset.messages", "kombu", "pyx12", "holidays") if name in imports
+    ]
 
 
 @pytest.mark.parametrize(

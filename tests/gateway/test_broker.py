@@ -94,3 +94,12 @@ def test_a_queue_of_the_wrong_type_is_an_error_at_once(rabbitmq):
 def test_transports_that_lose_messages_are_refused(url):
     with pytest.raises(GatewayError, match="lose messages"):
         Broker(url, "txset-test")
+
+
+def test_a_message_arrived_when_it_was_published(rabbitmq):
+    with private_queues(rabbitmq) as (broker, prefix):
+        broker.fetch(0)
+        with Connection(rabbitmq) as connection:
+            connection.Producer().publish("ISA", routing_key=f"{prefix}.inbox", timestamp=1_685_631_600)
+        (waited,) = eventually(lambda: broker.fetch(0.1))
+    assert (waited.arrived_at.isoformat(), waited.chunks) == ("2023-06-01T10:00:00-05:00", [b"ISA"])

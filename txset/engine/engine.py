@@ -85,7 +85,8 @@ class Engine:
         """Journal the inputs, in one commit. Once this returns they cannot be lost."""
         with self.store.unit() as unit:
             for name, chunks, arrived_at in inputs:
-                unit.journal("input", printable(name)[-500:], arrived_at or self.now(), chunks)
+                arrival = min(filter(None, (arrived_at, self.now())), key=datetime.timestamp)
+                unit.journal("input", printable(name)[-500:], arrival, chunks)
 
     def retry(self, items: Iterable[int]) -> None:
         """Journal another try at these quarantined items."""

@@ -1,13 +1,16 @@
 """A message broker, through kombu: three queues, for the inbox, the outbox and the events."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from typing import Any
 
 from amqp.exceptions import AMQPError, MessageNacked
 from kombu import Connection, Consumer, Producer, Queue
 from kombu.exceptions import KombuError
 
+from txset.clock import CPT
 from txset.engine import Input, Output
 from txset.gateway.base import BATCH, GatewayError
 
@@ -94,10 +97,7 @@ class Broker:
                         timeout=_STRAGGLER if self._arrived else max(wait, _STRAGGLER)
                     )
         self._fetched = self._arrived[:]
-        return [
-            Input(str((message.headers or {}).get("filename", "message")), [_bytes(message)])
-            for message in self._fetched
-        ]
+        return [_input(message) for message in self._fetched]
 
     def confirm(self) -> None:
         with self._channel():
@@ -114,6 +114,7 @@ class Broker:
             content_encoding="binary",
             headers=headers,
             message_id=headers["filename"][-200:],
+            timestamp=int(time.time()),
             delivery_mode="persistent",
             mandatory=True,
             timeout=_TIMEOUT,
@@ -150,3 +151,10 @@ class Broker:
 def _bytes(message: Any) -> bytes:
     """The client has already decoded a body that was published with a text encoding."""
     return message.body.encode() if isinstance(message.body, str) else bytes(message.body)
+
+
+def _input(message: Any) -> Input:
+    """A message that waited while the daemon was down arrived when it was published, if it says when."""
+    stamp, name = message.properties.get("timestamp"), (message.headers or {}).get("filename", "message")
+    is_known = isinstance(stamp, int) and 0 < stamp <= time.time()
+    return Input(str(name), [_bytes(message)], datetime.fromtimestamp(stamp, CPT) if is_known else None)

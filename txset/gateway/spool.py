@@ -76,9 +76,7 @@ class Spool:
         self._taken = [(path, path.stat().st_size) for _, _, path in taken]
         # A file that waited while the daemon was down arrived when it was put there.
         return [
-            Input(
-                name, file_chunks(path), datetime.fromtimestamp(min(arrived // 10**9, int(time.time())), CPT)
-            )
+            Input(name, file_chunks(path), datetime.fromtimestamp(arrived // 10**9, CPT))
             for arrived, name, path in taken
         ]
 
