@@ -4,14 +4,12 @@ from datetime import datetime
 from decimal import Decimal
 
 from txset.engine import Context, RefusedError
-from txset.engine.outgoing import ACKNOWLEDGEMENT, sent_group
 from txset.market.invoice import DELIVERY, LATE_PAYMENT, IssuedInvoice
 from txset.messages import ApplicationAdvice, MonthlyUsage, TdspInvoice
 from txset.messages.base import same_party
 from txset.messages.common import SendRejected
 from txset.messages.tdsp.corrections import InvoiceVoided, ReissueInvoice, RejectionRefused, SentUsageRejected
 from txset.messages.usage import CANCEL
-from txset.store import schema
 
 from . import tdsp
 from .delinquency import await_late_fee
@@ -76,12 +74,8 @@ def usage_failed_x12(event: SendRejected, ctx: Context) -> None:
 
 def _acknowledged_at(ctx: Context, invoice: IssuedInvoice) -> datetime:
     """When the retailer's 997 came or, if it has not, when it was due."""
-    # The context has no public way to a sent transaction's group, under which its 997 is tracked.
-    for sent in ctx._unit.rows(schema.transactions, reference=invoice.number, direction="out"):
-        awaited = ctx.deadlines.get(ACKNOWLEDGEMENT, sent_group(ctx.sender, sent.group_control))
-        if awaited and awaited.closed_at:
-            return awaited.closed_at
-    return ctx.tariff.due("acknowledge", invoice.issued_at).at
+    arrived = ctx.acknowledged_at(invoice.number, ctx.sender.duns)
+    return arrived or ctx.tariff.due("acknowledge", invoice.issued_at).at
 
 
 def _why_it_stands(ctx: Context, advice: ApplicationAdvice, invoice: IssuedInvoice) -> str:

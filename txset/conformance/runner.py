@@ -15,7 +15,7 @@ from txset.conformance.judge import Happened, SentTransaction, judge
 from txset.conformance.matching import fill
 from txset.conformance.scenario import Scenario, ScenarioError, Step, load_scenario
 from txset.engine import Deadline, Engine, Input, Output, Settings
-from txset.engine.outgoing import ACKNOWLEDGEMENT
+from txset.engine.deadlines import ACKNOWLEDGEMENT
 from txset.errors import TxsetError
 from txset.guides.pyx12_adapter import second_opinion
 from txset.store import SCRATCH, schema

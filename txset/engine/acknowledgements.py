@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from txset.engine.bookkeeping import digest
 from txset.engine.context import Context
+from txset.engine.deadlines import ACKNOWLEDGEMENT, sent_group
 from txset.engine.job import Failure, Item, Job
-from txset.engine.outgoing import ACKNOWLEDGEMENT, sent_group
 from txset.errors import printable
 from txset.guides import Verdict
 from txset.market.partner import Partner
@@ -44,7 +44,7 @@ def _settle(job: Job, partner: Partner, rows: Sequence[Row], reasons: dict[str, 
                 )
             )
         if all(row.control in reasons for row in waiting):
-            ctx.deadlines.meet(ACKNOWLEDGEMENT, sent_group(partner, rows[0].group_control))
+            ctx.deadlines.meet(ACKNOWLEDGEMENT, sent_group(partner.duns, rows[0].group_control))
 
     if failure := job.run(job.occasion(sender=partner), tell):
         return failure

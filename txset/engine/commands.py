@@ -35,12 +35,13 @@ def _key(command: Command) -> str:
     return f"command/{command.key}"
 
 
-def _obey(job: Job, command: Command) -> Failure | None:
+def _obey(job: Job, command: Command, tell_duplicates: bool) -> Failure | None:
     seen = receipt(job.records, _key(command))
     content = digest([command.command.encode(), command.model_dump_json(exclude_defaults=True).encode()])
     if content in seen.digests:
         job.tally.duplicates += 1
-        job.outgoing.emit(DuplicateIgnored(kind="command", reference=command.key))
+        if tell_duplicates:
+            job.outgoing.emit(DuplicateIgnored(kind="command", reference=command.key))
         return None
     if seen.acted:
         return Failure(
@@ -60,14 +61,14 @@ def _esi_id(command: Command | Failure) -> str:
     return getattr(command, "esi_id", None) or ""
 
 
-def take_commands(job: Job, chunks: Iterable[bytes]) -> None:
+def take_commands(job: Job, chunks: Iterable[bytes], *, tell_duplicates: bool = True) -> None:
     known, remaining = job.setup.role.commands, entries(chunks)
     while batch := [(entry, parse_entry(entry, known)) for entry in itertools.islice(remaining, BATCH)]:
         commands = [command for _, command in batch if isinstance(command, Command)]
         job.records.prefetch(Receipt, map(_key, commands))
         job.records.expect(set(map(_esi_id, commands)))
         for entry, command in batch:
-            if failure := command if isinstance(command, Failure) else _obey(job, command):
+            if failure := command if isinstance(command, Failure) else _obey(job, command, tell_duplicates):
                 body, place = entry.text.encode(), "" if job.body_id != job.id else f": line {entry.line}"
                 job.hold(Item("command", digest([body]), body, esi_id=_esi_id(command), place=place), failure)
         job.tally.received += len(batch)

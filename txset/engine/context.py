@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic_core import to_json
 
 from txset.engine.bookkeeping import count
-from txset.engine.deadlines import Deadlines
+from txset.engine.deadlines import ACKNOWLEDGEMENT, Deadlines, sent_group
 from txset.engine.partners import Partners
 from txset.engine.role import RefusedError
 from txset.engine.setup import Setup
@@ -97,6 +97,14 @@ class Context:
             raise InvalidError(f"pyx12 refuses the {message.type}.", findings)
         self._sent.append(Outbound(partner, message, transaction))
         return message
+
+    def acknowledged_at(self, reference: str, partner: str) -> datetime | None:
+        """When the partner's 997 came for the transaction that we sent under this reference."""
+        for sent in self._unit.rows(schema.transactions, reference=reference, direction="out"):
+            awaited = self.deadlines.get(ACKNOWLEDGEMENT, sent_group(partner, sent.group_control))
+            if sent.partner == partner and awaited and awaited.closed_at:
+                return awaited.closed_at
+        return None
 
     def emit(self, event: Event) -> None:
         """Tell the back office, and any handler of this role that listens for it."""

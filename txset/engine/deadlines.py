@@ -9,6 +9,12 @@ from txset.store import Records
 from txset.tariff import Due
 
 US = "us"
+ACKNOWLEDGEMENT = "acknowledgement"  # the kind of a 997's deadline, in both directions
+
+
+def sent_group(partner: str, control: str) -> str:
+    """The subject of the deadline for a partner's 997."""
+    return f"group {control} to {partner}"
 
 
 class Deadline(Record):

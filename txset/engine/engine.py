@@ -161,7 +161,8 @@ class Engine:
 
         The tally's `quarantined` then lists the failures, of which it stops at about `MAX_FAILURES`.
         """
-        self.work()
+        if not dry_run:
+            self.work()
         with suppress(_AbandonedError), self.store.unit() as unit:
             (entry,) = unit.rows(
                 schema.journal, id=unit.journal("input", printable(name)[-500:], self.now(), commands)
@@ -176,7 +177,7 @@ class Engine:
 
             job.advance = watch
             pass_time(job)
-            take_commands(job, unit.journal_body(entry.id))
+            take_commands(job, unit.journal_body(entry.id), tell_duplicates=False)
             if job.finish().quarantined or dry_run:
                 raise _AbandonedError
             unit.update(schema.journal, [entry.id], handled_at=job.now)

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 from txset.engine import acknowledgements
 from txset.engine.bookkeeping import content_digest, digest, receipt
 from txset.engine.context import Context
+from txset.engine.deadlines import ACKNOWLEDGEMENT
 from txset.engine.job import BATCH, Failure, Item, Job
-from txset.engine.outgoing import ACKNOWLEDGEMENT, Route
+from txset.engine.outgoing import Route
 from txset.engine.partners import address, answers_to
 from txset.engine.transactions import policy_for, take_transactions
 from txset.errors import printable

@@ -8,7 +8,7 @@ from pydantic_core import to_json
 
 from txset.engine.bookkeeping import count
 from txset.engine.context import Outbound
-from txset.engine.deadlines import Deadlines
+from txset.engine.deadlines import ACKNOWLEDGEMENT, Deadlines, sent_group
 from txset.engine.partners import address
 from txset.engine.setup import Setup
 from txset.market.partner import Partner
@@ -16,8 +16,6 @@ from txset.messages import Event
 from txset.store import Unit, schema
 from txset.x12 import Address, OutboundGroup, Row, Transaction, write_interchange, write_transaction
 from txset.x12.writer import MAX_CONTROL, renumbered
-
-ACKNOWLEDGEMENT = "acknowledgement"  # the kind of deadline, in both directions
 
 _PER_FILE = 1000  # transactions or events
 _SEGMENTS_PER_FILE = 200_000
@@ -120,7 +118,7 @@ class Outgoing:
             control = self._pack(Route(partner, address(self._setup.us), address(partner)), items)
             due = self._setup.tariff.due("acknowledge", self._now)
             deadlines = Deadlines(self._unit.records, self._now, self._now)
-            deadlines.open(ACKNOWLEDGEMENT, sent_group(partner, control), due, owed_by=partner.duns)
+            deadlines.open(ACKNOWLEDGEMENT, sent_group(partner.duns, control), due, owed_by=partner.duns)
         self._waiting.clear()
         self._segments = 0
 
@@ -137,7 +135,3 @@ class Outgoing:
                 body=b"".join(self._events),
             )
             self._events.clear()
-
-
-def sent_group(partner: Partner, control: str) -> str:
-    return f"group {control} to {partner.duns}"

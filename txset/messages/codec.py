@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from txset.errors import TxsetError
 from txset.guides import STRICT, Catalogue, Verdict
-from txset.guides.fields import build
+from txset.guides.builder import build
 from txset.messages.base import Message, Model, describe
 from txset.x12 import Finding, Transaction, WriteError, write_transaction
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from txset.engine import US, Deadline
-from txset.engine.outgoing import ACKNOWLEDGEMENT
+from txset.engine.deadlines import ACKNOWLEDGEMENT
 from txset.store import Owner, Store, StoreError, Unit, schema
 
 _DEADLINES = ("missed", "due_soon", "open", "waiting", "done_late")

@@ -126,4 +126,6 @@ quarantine = Table(
     *_texts("kind", "source", "partner", "esi_id", "cause", "detail", "digest", "status"),
     Column("body", LargeBinary),  # NULL when it is all of the journal entry
     SqlIndex("quarantine_by_digest", "digest"),
+    SqlIndex("quarantine_by_status", "status"),
+    SqlIndex("quarantine_of_premise", "esi_id"),
 )

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from txset.errors import TxsetError
-from txset.x12.envelopes import ISA_WIDTHS, STANDARD, VERSION, Address, Delimiters, Transaction
+from txset.x12.envelopes import ISA_WIDTHS, STANDARD, VERSION, Address, Transaction
 
 Row = Sequence[str | Sequence[str]]  # a segment's id and elements; a composite is a sequence of its own
 
@@ -41,22 +41,22 @@ def plain_text(text: str) -> str:
     return _NOT_BASIC.sub(" ", text.translate(_SPELLED)).strip()
 
 
-def write_segment(row: Row, delimiters: Delimiters = STANDARD) -> str:
+def _can_carry(data: str) -> bool:
+    element, component, terminator = STANDARD
+    return (
+        data.isascii()
+        and data.isprintable()
+        and not (element in data or component in data or terminator in data)
+    )
+
+
+def write_segment(row: Row) -> str:
     """The segment without its terminator and its empty tail. A delimiter inside a value is refused."""
-    element, component, terminator = delimiters
-    values = []
-    for position, value in enumerate(row):
-        data = value if isinstance(value, str) else "".join(value)
-        if data and (
-            element in data
-            or component in data
-            or terminator in data
-            or not (data.isascii() and data.isprintable())
-        ):
-            raise WriteError(
-                f"{row[0]}{position:02d} holds a delimiter, or a character that X12 cannot carry"
-            )
-        values.append(value if isinstance(value, str) else component.join(value).rstrip(component))
+    element, component, _ = STANDARD
+    if not _can_carry("".join([value if isinstance(value, str) else "".join(value) for value in row])):
+        position = next(n for n, value in enumerate(row) if not _can_carry("".join(value)))
+        raise WriteError(f"{row[0]}{position:02d} holds a delimiter, or a character that X12 cannot carry")
+    values = [value if isinstance(value, str) else component.join(value).rstrip(component) for value in row]
     return element.join(values).rstrip(element)
 
 

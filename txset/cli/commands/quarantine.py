@@ -65,7 +65,7 @@ def _show(store: "Store", items: list[dict[str, Any]], as_json: bool) -> None:
         sys.stdout.buffer.writelines(bodies)
 
 
-@app.command("quarantine", rich_help_panel="Operate")
+@app.command("quarantine", rich_help_panel="Operations")
 def quarantine_command(
     action: Annotated[
         Action, typer.Argument(case_sensitive=False, help="show prints an item's bytes.")

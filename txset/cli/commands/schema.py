@@ -13,7 +13,7 @@ class Subject(StrEnum):
     events = "events"
 
 
-@app.command(rich_help_panel="Operate")
+@app.command(rich_help_panel="Operations")
 def schema(subject: Annotated[Subject, typer.Argument(case_sensitive=False)], role: RoleFlag = None) -> None:
     """Print the JSON Schema of a role's back-office commands or events."""
     from txset.engine import load_role

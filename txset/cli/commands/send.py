@@ -16,7 +16,7 @@ from txset.cli.session import known_settings
 from txset.errors import TxsetError, printable
 
 
-@app.command(rich_help_panel="Operate")
+@app.command(rich_help_panel="Operations")
 def send(
     files: Files,
     spool: SpoolFlag = None,

@@ -87,4 +87,5 @@ def upgrade() -> None:
         op.create_index(f"{table}_of_premise", table, ["esi_id"])
         op.create_index(f"{table}_by_reference", table, ["reference"])
     op.create_index("transactions_of_group", "transactions", ["partner", "group_control"])
-    op.create_index("quarantine_by_digest", "quarantine", ["digest"])
+    for name, column in (("by_digest", "digest"), ("by_status", "status"), ("of_premise", "esi_id")):
+        op.create_index(f"quarantine_{name}", "quarantine", [column])

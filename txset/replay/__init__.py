@@ -1,0 +1,1 @@
+"""Replays archived traffic in a scratch store, and judges it."""

@@ -1,0 +1,1 @@
+"""Generates a seeded market as an archive."""
