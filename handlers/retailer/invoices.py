@@ -13,11 +13,11 @@ from txset.messages.retailer.billing import (
     InvoiceAccepted,
     InvoiceRejected,
     InvoiceWaiting,
-    WithdrawRejection,
     RejectInvoice,
+    WithdrawRejection,
 )
 from txset.messages.retailer.orders import OrderUpdated
-from txset.messages.retailer.usage import UsageReceived
+from txset.messages.retailer.usage import UsageReceived, UsageWithdrawn
 from txset.messages.usage import CANCEL, REPLACEMENT
 from txset.tariff import Due
 from txset.tariff.money import NOTHING
@@ -32,6 +32,7 @@ from .payables import cancel_of, heading, invoice_named, invoices_of, keep, neig
 WINDOW = "invoice-reject"
 WAIT = "invoice-wait"
 ENROLLMENT_WAIT = "enrollment-wait"
+CORRECTION = "corrected-invoice"
 
 # What is not owed at all, and so is disputed in full where it can no longer be rejected.
 _NOT_OWED = {
@@ -154,9 +155,10 @@ def _decide(ctx: Context, invoice: Payable, *, patient: bool = True) -> bool:
         return _wait(ctx, invoice, awaits)
     ctx.deadlines.cancel(WAIT, invoice.number, esi_id=invoice.esi_id)
     if objections and not invoice.unrejectable and _window(ctx, invoice).met_by(ctx.now):
-        _reject(ctx, invoice, objections)
-    else:
-        _accept(ctx, invoice, objections)
+        with suppress(InvalidError):  # no valid 824 can name an ESI ID that is itself malformed
+            _reject(ctx, invoice, objections)
+            return True
+    _accept(ctx, invoice, objections)
     return True
 
 
@@ -200,6 +202,16 @@ def usage_arrived(event: UsageReceived, ctx: Context) -> None:
             result = audit(ctx, invoice, TdspInvoice.model_validate_json(invoice.document))
             _act_on(ctx, ctx.records.put(invoice.replace(unmatched=False)), result)
     _decide_waiting(ctx, event.esi_id)
+
+
+@retailer.on(UsageWithdrawn)
+def usage_cancelled(event: UsageWithdrawn, ctx: Context) -> None:
+    """Nodal Protocols 24.2(5): the company must now cancel the invoice too. Until then it is owed."""
+    for invoice in invoices_of(ctx, event.esi_id):
+        billed = invoice.status == "accepted" and invoice.usage_reference == event.reference
+        if billed and not invoice.is_cancel and not cancel_of(ctx, invoice):
+            due = ctx.tariff.due(CORRECTION, ctx.received)
+            ctx.deadlines.open(CORRECTION, invoice.number, due, esi_id=invoice.esi_id, owed_by=invoice.tdsp)
 
 
 def _advise(ctx: Context, invoice: Payable, objections: Sequence[Objection]) -> str:
@@ -273,6 +285,7 @@ def _accept(ctx: Context, invoice: Payable, objections: Sequence[Objection] = ()
     )
     _act_on(ctx, invoice, result)
     if original:
+        ctx.deadlines.meet(CORRECTION, original.number, esi_id=original.esi_id, at=invoice.received)
         drop_dispute(ctx, original, "invoice-cancelled")
     return None
 
@@ -317,4 +330,4 @@ def reinstate(command: WithdrawRejection, ctx: Context) -> None:
     clashes = [o for o in assess(ctx, invoice.replace(faults=())).objections if o.code != advice.NOT_OURS]
     if any(each.code in _NOT_OWED or invoice.is_cancel for each in clashes):
         raise RefusedError(advice.told(clashes))
-    _accept(ctx, invoice.replace(awaits="reinstatement"))
+    _accept(ctx, invoice.replace(awaits="reinstatement"))  # so that its window is not opened again

@@ -1,13 +1,14 @@
 """Monthly usage, with its cancels and replacements (4.8.3): handed on when clean, else rejected."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.account import RetailAccount
 from txset.market.payable import Objection
 from txset.market.received_usage import ReceivedIntervals, ReceivedUsage
-from txset.messages import Faulty, MonthlyUsage
+from txset.messages import Faulty, InvalidError, MonthlyUsage
 from txset.messages.retailer.usage import UsageGap, UsageReceived, UsageRefused, UsageWithdrawn
 from txset.messages.usage import CANCEL, FINAL, REPLACEMENT
 
@@ -86,9 +87,9 @@ def monthly_usage(message: MonthlyUsage, ctx: Context) -> None:
 @retailer.on_invalid(MonthlyUsage)
 def invalid_usage(faulty: Faulty, ctx: Context) -> None:
     esi_id, reference = faulty.fields.get("esi_id", ""), faulty.fields.get("reference", "")
-    if not reference:
-        raise RefusedError("An 824 cannot name usage that has no reference.")
-    earlier = find_usage(ctx, esi_id, reference) if esi_id else None
+    if not (reference and esi_id):
+        raise RefusedError("An 824 cannot name usage that has no reference or no ESI ID.")
+    earlier = find_usage(ctx, esi_id, reference)
     resent = earlier is not None and earlier.status == "rejected"
     if objections := advice.objections_to(faulty, but_duplicate=resent):
         tdsp = faulty.fields.get("tdsp", {}).get("duns", "") or find_account(ctx, esi_id).tdsp
@@ -218,12 +219,13 @@ def _refuse(
     ctx: Context, esi_id: str, reference: str, tdsp: str, received: datetime, objections: Sequence[Objection]
 ) -> None:
     window, codes = ctx.tariff.due(WINDOW, received), advice.codes_of(objections)
-    detail, in_time = advice.told(objections), window.met_by(ctx.now)
+    detail, advised = advice.told(objections), False
     if (duty := ctx.deadlines.get(WINDOW, reference, esi_id=esi_id)) is None or duty.closed_at:
         ctx.deadlines.open(WINDOW, reference, window, esi_id=esi_id)
-    if in_time:
-        advice.advise(ctx, "867", reference, esi_id, tdsp, objections)
+    if window.met_by(ctx.now):
+        with suppress(InvalidError):  # a valid 824 needs the ESI ID and the wires company
+            advised = bool(advice.advise(ctx, "867", reference, esi_id, tdsp, objections))
     ctx.deadlines.meet(WINDOW, reference, esi_id=esi_id)
-    verdict = "The usage is rejected." if in_time else "The usage is wrong, but it is too late for an 824."
+    verdict = "The usage is rejected." if advised else "The usage is wrong, but no 824 can be sent."
     ctx.decide(f"{verdict} {detail}", window.rule, reference=reference, reasons=codes)
-    ctx.emit(UsageRefused(esi_id=esi_id, reference=reference, reasons=codes, detail=detail, advised=in_time))
+    ctx.emit(UsageRefused(esi_id=esi_id, reference=reference, reasons=codes, detail=detail, advised=advised))

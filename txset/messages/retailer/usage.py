@@ -48,7 +48,9 @@ class UsageRefused(Event):
     reference: str
     reasons: tuple[str, ...]
     detail: str
-    advised: bool = Field(description="Whether an 824 was sent; false when its time had passed.")
+    advised: bool = Field(
+        description="Whether an 824 was sent; false when none could be, as when it was too late."
+    )
 
 
 class UsageGap(Event):
