@@ -96,9 +96,9 @@ def test_a_send_is_listed_until_its_997_comes(txset, ordered):
 
 def test_what_is_stuck_is_listed(txset, ordered, tell):
     tell("2023-05-31T11:00", "order_completed", order="NONE", date="2023-05-31", reading=1)
-    row = f"esi_id,order,date,reading\n{ESI_ID},CR1,2023-05-31,1"
-    txset("import order_completed a.csv --now 2023-05-31T12:00", a_csv=row)  # its 867_04 is not relayed
-    report = txset("status --json --now 2023-05-31T12:00").json
+    row = f"esi_id,order,date,reading\n{ESI_ID},CR1,2023-06-01,1"
+    txset("import order_completed a.csv --now 2023-06-01T08:00", a_csv=row)  # its 867_04 is not relayed
+    report = txset("status --json --now 2023-06-01T08:00").json
     assert [report[name]["count"] for name in ("quarantine", "outbox", "journal")] == [1, 1, 0]
     assert "quarantine item 1" in txset(f"explain {ESI_ID}").out
 
