@@ -21,6 +21,7 @@ Fields = tuple[Place, dict[str, Any]]
 
 _TITLE_ROWS = 50
 _REMARK = re.compile(r"\(.*\)|\[.*\]")
+_PROTECTION = re.compile(r"critical|chronic|lifesupport|medical|specialneed|mastermeter")
 _IMPROBABLE_ZEROS = 6  # one chance in a million
 
 
@@ -171,6 +172,10 @@ class _Table:
                     meant = absent[close[0]]
                     advice = f"give --column '{heading}={meant}', or --column '{heading}=' to ignore it"
                     refuse(meant, f"the heading {heading!r} is close to this column's; {advice}")
+                elif _PROTECTION.search(name.lower()):
+                    why = f"the heading {heading!r} may mark customers who must not be disconnected"
+                    advice = f"give --column '{heading}=COLUMN' (see --columns), or '{heading}=' to ignore it"
+                    refuse("", f"{why}; {advice}")
                 else:
                     self._note(f"the column {heading!r} is not one of {self._kind.name}, and was ignored")
         return len(self._outcome.problems) == before
