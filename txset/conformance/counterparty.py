@@ -12,10 +12,14 @@ from txset.x12.acknowledge import FunctionalAcknowledgement
 from txset.x12.envelopes import STANDARD, element_at
 
 
+def standard_segments(transaction: Transaction) -> list[str]:
+    table = str.maketrans(dict(zip(transaction.delimiters[:2], STANDARD[:2], strict=True)))
+    return [segment.translate(table) for segment in transaction.segments]
+
+
 def _completed(transaction: Transaction, number: int) -> Transaction:
     """In the standard delimiters, with the control number and SE that a scenario may leave out."""
-    table = str.maketrans(dict(zip(transaction.delimiters[:2], STANDARD[:2], strict=True)))
-    segments = [segment.translate(table) for segment in transaction.segments]
+    segments = standard_segments(transaction)
     if not segments[-1].startswith("SE*"):
         control = f"{number:04d}"
         segments = [f"ST*{transaction.set_id}*{control}", *segments[1:], f"SE*{len(segments) + 1}*{control}"]
@@ -23,9 +27,9 @@ def _completed(transaction: Transaction, number: int) -> Transaction:
 
 
 class Counterparty:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, first_control: int = 900_000_001) -> None:
         self._engine = engine
-        self._controls = itertools.count(900_000_001)  # clear of those in a scenario's own files
+        self._controls = itertools.count(first_control)  # clear of those in a scenario's own files
 
     def _partner(self, duns: str) -> Partner:
         with self._engine.store.view() as view:

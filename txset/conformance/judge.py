@@ -21,11 +21,20 @@ from txset.market.partner import ERCOT
 E = TypeVar("E")
 A = TypeVar("A")
 
+# Among several parties a step lists only the events that it is about, but never leaves out one of these.
+ALARMS = ("quarantined", "deadline_missed", "syntax_rejected", "send_rejected", "attention_needed")
+
 
 class SentTransaction(NamedTuple):
     type: str
     to: str
     segments: list[str]
+    sender: str = ""  # the parties' names, where there are several
+    recipient: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.type}{f' from {self.sender}' if self.sender else ''} to {self.recipient or self.to}"
 
 
 @dataclass(slots=True)
@@ -34,7 +43,7 @@ class Happened:
     events: list[dict[str, Any]] = field(default_factory=list)
     deadlines: list[dict[str, Any]] = field(default_factory=list)  # opened, moved or closed in the step
     decisions: list[dict[str, Any]] = field(default_factory=list)
-    objections: list[str] = field(default_factory=list)  # pyx12's
+    objections: list[str] = field(default_factory=list)  # to its validity
 
 
 def _pair(
@@ -75,9 +84,16 @@ def _barred(expected: Sent, actual: SentTransaction, names: Names) -> list[str]:
     return [s for s in actual.segments if any(match_segment(line, s, names) is not None for line in barred)]
 
 
+def _match_ends(expected: Sent, actual: SentTransaction, names: Names) -> Names | None:
+    if expected.type != actual.type or (actual.sender and expected.sender not in ("", actual.sender)):
+        return None
+    if expected.to in ("", actual.recipient):
+        return names
+    return match_text(ERCOT.duns if expected.to.lower() == "ercot" else expected.to, actual.to, names)
+
+
 def _match_sent(expected: Sent, actual: SentTransaction, names: Names) -> Names | None:
-    to = ERCOT.duns if expected.to.lower() == "ercot" else expected.to or "?"
-    found = match_text(to, actual.to, names) if expected.type == actual.type else None
+    found = _match_ends(expected, actual, names)
     if found is None or _barred(expected, actual, names):
         return None
     return match_segments(_pattern(expected), actual.segments, found)
@@ -86,24 +102,34 @@ def _match_sent(expected: Sent, actual: SentTransaction, names: Names) -> Names 
 def _sent_differences(missing: list[Sent], extra: list[SentTransaction], names: Names) -> list[str]:
     report = []
     for expected in missing:
-        if (actual := next((each for each in extra if each.type == expected.type), None)) is None:
-            report.append(f"expected {expected.type}, which was not sent")
+        alike = [
+            e
+            for e in extra
+            if e.type == expected.type and expected.sender in ("", e.sender or expected.sender)
+        ]
+        meant = f" from {expected.sender}" if expected.sender else ""
+        if not alike:
+            meant += f" to {expected.to}" if expected.sender and expected.to else ""
+            report.append(f"expected {expected.type}{meant}, which was not sent")
             continue
+        actual = min(alike, key=lambda each: _match_ends(expected, each, names) is None)
         extra.remove(actual)
-        meant_for = f" for {expected.to}" if expected.to else ""
-        report.append(f"the {actual.type} to {actual.to} differs (- expected{meant_for}, + sent):")
+        meant += f" for {expected.to}" if expected.to else ""
+        report.append(f"the {actual.heading} differs (- expected{meant}, + sent):")
         report += [f"  {line}" for line in segment_diff(_pattern(expected), actual.segments, names)]
         report += [f"  it should lack {segment}" for segment in _barred(expected, actual, names)]
     for actual in extra:
-        report += [f"unexpected {actual.type} to {actual.to}:", *(f"  + {s}" for s in actual.segments[:200])]
+        report += [f"unexpected {actual.heading}:", *(f"  + {s}" for s in actual.segments[:200])]
     return report
 
 
-def judge(expect: Expect | Literal["anything"], happened: Happened, names: Names) -> tuple[list[str], Names]:
-    report = [f"pyx12 objects: {objection}" for objection in happened.objections]
+def judge(
+    expect: Expect | Literal["anything"], happened: Happened, names: Names, *, is_flight: bool = False
+) -> tuple[list[str], Names]:
+    report = list(happened.objections)
     if expect == "anything":
         held = (event for event in happened.events if event["event"] == "quarantined")
-        return report + [f"unexpected quarantine: {event['detail']}" for event in held], names
+        return report + [f"unexpected quarantine: {event.get('detail')}" for event in held], names
     missing_sent, extra_sent, names = _pair(expect.sent, happened.sent, _match_sent, names)
     report += _sent_differences(missing_sent, extra_sent, names)
     for kind in ("event", "deadline", "decision"):
@@ -111,6 +137,7 @@ def judge(expect: Expect | Literal["anything"], happened: Happened, names: Names
             getattr(expect, f"{kind}s"), getattr(happened, f"{kind}s"), match_value, names
         )
         report += [f"- expected {kind}: {json.dumps(item)}" for item in missing]
-        if missing or kind != "decision":  # a scenario names only the decisions that it is about
-            report += [f"+ unexpected {kind}: {json.dumps(item)}" for item in extra]
+        if not missing and (is_flight or kind == "decision"):  # only those that it is about are named
+            extra = [item for item in extra if item.get("event") in ALARMS]
+        report += [f"+ unexpected {kind}: {json.dumps(item)}" for item in extra]
     return report, names

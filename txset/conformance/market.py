@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from datetime import datetime
 from types import TracebackType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 from pydantic_core import to_json
 
 from txset.clock import VirtualClock
-from txset.engine import Engine, Input, Output, Settings
+from txset.engine import Engine, Input, Output, Settings, load_role
 from txset.errors import TxsetError
 from txset.market.partner import KNOWN_PARTNERS
 from txset.messages.base import same_party
@@ -40,6 +40,8 @@ OnEvent = Callable[[str, dict[str, Any]], object]
 class Party:
     """An engine that is driven directly."""
 
+    is_ours = True  # False for one that only stands in for an outside system
+
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self.inbox: list[Input] = []
@@ -53,8 +55,12 @@ class Party:
         self.engine.relay(outputs.extend)
         return outputs
 
-    def work(self) -> list[Output]:
+    def work(self, retry: Iterable[int] = ()) -> list[Output]:
         inputs, self.inbox = self.inbox, []
+        if items := list(retry):
+            self.engine.receive(inputs)
+            self.engine.retry(items)
+            inputs = []
         outputs = self._work(inputs)
         self.due = self.engine.next_deadline()
         return outputs
@@ -84,10 +90,11 @@ class _ServedParty(Party):
 
 
 def _as_partner(settings: Settings) -> PartnerDetails:
+    """Unchecked, since a user's own role may have any name."""
     known = next((partner for partner in KNOWN_PARTNERS if partner.duns == settings.duns), None)
-    return PartnerDetails(
+    return PartnerDetails.model_construct(
         duns=settings.duns,
-        role=settings.role,
+        role=cast(Any, load_role(settings.role).name),
         name=settings.name or (known.name if known else settings.duns),
         isa_id=settings.isa_id or (known.isa_id if known else None),
         isa_qualifier=settings.isa_qualifier,
@@ -100,7 +107,7 @@ class Market:
     `transit` is given every outbound interchange, and returns what is to arrive: the parcel itself,
     nothing, copies, or one with another `body` or a later `arrives_at`. A parcel for somebody who is
     not in the market goes no further. `on_event` is given a party's name and each of its events.
-    Both may call `command`, `deliver` and `post`. The parties named in `outside` are known but not run.
+    Both may call `command`, `deliver` and `post`. `stand_ins` drive the parties that they name.
     """
 
     def __init__(
@@ -110,7 +117,7 @@ class Market:
         *,
         transit: Transit = lambda parcel: [parcel],
         on_event: OnEvent = lambda party, event: None,
-        outside: Iterable[str] = (),
+        stand_ins: Mapping[str, Callable[[Engine], Party]] | None = None,
         daemons: bool = False,
     ) -> None:
         self.clock = VirtualClock(start)
@@ -121,11 +128,12 @@ class Market:
         self.parties: dict[str, Party] = {}
         self._keys, self._order = itertools.count(1), itertools.count()
         self._in_transit: list[tuple[float, int, Parcel]] = []
-        absent = set(outside)
         with ExitStack() as resources:
             for name, settings in parties.items():
-                if name not in absent:
-                    engine = resources.enter_context(Engine(self._introduced(settings), self.clock))
+                engine = resources.enter_context(Engine(self._introduced(settings), self.clock))
+                if stand_ins and name in stand_ins:
+                    self.parties[name] = stand_ins[name](engine)
+                else:
                     self.parties[name] = _ServedParty(engine, resources) if daemons else Party(engine)
             self._resources = resources.pop_all()
 
@@ -154,6 +162,10 @@ class Market:
     def deliver(self, party: str, name: str, body: bytes) -> None:
         """Put X12 in a party's inbox, past the `transit` hook."""
         self.parties[party].inbox.append(Input(name, [body]))
+
+    def retry(self, party: str, items: Iterable[int]) -> None:
+        """Have a party try these quarantined items again, after what is in its inbox."""
+        self.hand_over(party, self.parties[party].work(items))
 
     def post(self, parcel: Parcel) -> None:
         """Have a parcel arrive at its time, past the `transit` hook."""

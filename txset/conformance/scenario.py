@@ -1,5 +1,7 @@
 """Reads a scenario file."""
 
+from collections.abc import Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,6 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from txset.config import read_text
 from txset.conformance import SUFFIXES
+from txset.conformance.market import Parcel
 from txset.errors import TxsetError
 from txset.messages.backoffice import Moment
 from txset.messages.base import Model, describe
@@ -31,6 +34,7 @@ class Sent(Model):
     """An outbound transaction. `segments` is all of it between ST and SE; `contains` is part of it."""
 
     type: str
+    sender: str = Field("", alias="from")
     to: str = ""
     segments: str | None = None
     contains: str | None = None
@@ -44,15 +48,41 @@ class Expect(Model):
     decisions: Fields = ()
 
 
+class Mishap(Model):
+    """What befalls the interchanges of one type on their way."""
+
+    type: str
+    sender: str = Field("", alias="from")
+    to: str = ""
+    change: dict[Annotated[str, Field(min_length=1)], str] = Field(default_factory=dict)
+    delay_minutes: int = Field(0, ge=0, le=1_000_000)
+    copies: int = Field(1, ge=0, le=10)
+
+    def befalls(self, parcel: Parcel, types: Sequence[str]) -> bool:
+        return self.type in types and self.sender in ("", parcel.sender) and self.to in ("", parcel.recipient)
+
+    @property
+    def description(self) -> str:
+        done = {
+            "changed": self.change,
+            "delayed": self.delay_minutes,
+            "repeated": self.copies > 1,
+            "lost": not self.copies,
+        }
+        return " and ".join(word for word, is_done in done.items() if is_done) or "carried"
+
+
 class Step(Model):
     at: Moment | None = None
     note: str = ""
+    party: str = ""
     arrives: str = ""
     file: Texts = ()
     sender: str = Field("", alias="from")
     commands: Fields = ()
     retry: Texts = ()
     down: bool = False
+    transit: Annotated[tuple[Mishap, ...], _one_or_many] = ()
     expect: Annotated[Expect | Literal["anything"], BeforeValidator(lambda value: value or {})] = (
         Expect.model_construct()
     )
@@ -62,11 +92,49 @@ class Scenario(Model):
     path: Path
     scenario: str
     rules: Texts = ()
-    settings: dict[str, Any]
-    acknowledgements: Literal["explicit", "automatic"] = "explicit"
+    settings: dict[str, Any] = Field(default_factory=dict)
+    parties: dict[Annotated[str, Field(min_length=1, max_length=40)], dict[str, Any]] = Field(
+        default_factory=dict, max_length=20
+    )
+    acknowledgements: Literal["explicit", "automatic"] | None = None
     values: dict[str, str] = Field(default_factory=dict)
     given: Fields = ()
     steps: Annotated[tuple[Step, ...], Field(min_length=1)]
+
+    @property
+    def cast(self) -> dict[str, dict[str, Any]]:
+        """Each party's settings. A lone party goes by its role."""
+        if not self.parties:
+            return {str(self.settings.get("role", "")): self.settings}
+        return {name: self.settings | own for name, own in self.parties.items()}
+
+    @property
+    def only_party(self) -> str:
+        return next(iter(self.cast)) if len(self.cast) == 1 else ""
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.acknowledgements == "automatic" if self.acknowledgements else bool(self.parties)
+
+    @property
+    def start(self) -> datetime:
+        if self.steps[0].at is None:
+            raise ScenarioError(f"{self.path}: the first step needs a time in `at`")
+        return self.steps[0].at
+
+
+def _parties_named(scenario: Scenario) -> Iterator[tuple[str, object]]:
+    """Each place that must name a party, and what it has."""
+    for command in scenario.given:
+        yield "given", command.get("party", scenario.only_party)
+    for number, step in enumerate(scenario.steps, 1):
+        place, party = f"step {number}", step.party or scenario.only_party
+        if step.party or step.arrives or step.file or step.retry:
+            yield place, party
+        yield from ((place, command.get("party", party)) for command in step.commands)
+        sent = () if step.expect == "anything" else step.expect.sent
+        yield from ((place, each.sender) for each in sent if each.sender)
+        yield from ((place, name) for each in step.transit for name in (each.sender, each.to) if name)
 
 
 def _check_size(document: object, path: Path) -> None:
@@ -97,7 +165,9 @@ def _document(path: Path, depth: int = 0) -> dict[str, Any]:
             f"{path}: expected keys such as scenario, settings and steps, and no circle of includes"
         )
     _check_size(document, path)
-    if isinstance(settings := document.get("settings"), dict):
+    parties = document.get("parties")
+    everyones = [document.get("settings"), *(parties.values() if isinstance(parties, dict) else ())]
+    for settings in (each for each in everyones if isinstance(each, dict)):
         for name, value in settings.items():
             if name == "maps" or (name == "tariff" and str(value).endswith(".toml")):
                 settings[name] = str(path.parent / str(value))
@@ -123,8 +193,12 @@ def load_scenario(path: Path) -> Scenario:
         scenario = Scenario.model_validate({"scenario": path.name, **_document(path), "path": path})
     except ValidationError as error:
         raise ScenarioError(f"{path}: {describe(error)}") from None
-    if scenario.steps[0].at is None:
-        raise ScenarioError(f"{path}: the first step needs a time in `at`")
+    if not scenario.settings and not scenario.parties:
+        raise ScenarioError(f"{path}: it needs `settings`, or `parties`")
+    for place, party in _parties_named(scenario):
+        if party not in list(scenario.cast):
+            fault = f"there is no party {party!r}" if party else "say which `party` this is for"
+            raise ScenarioError(f"{path}: {place}: {fault}; the parties are {', '.join(scenario.cast)}")
     return scenario
 
 

@@ -13,6 +13,7 @@ from kombu.exceptions import KombuError
 from txset.clock import CPT
 from txset.engine import Input, Output
 from txset.gateway.base import BATCH, GatewayError
+from txset.x12 import Interchange, Reader
 
 _RABBITMQ = ("amqp", "amqps", "pyamqp")
 _CONTENT_TYPES = {
@@ -146,6 +147,27 @@ class Broker:
         if connection is not None:
             with suppress(OSError, KombuError, AMQPError, *connection.connection_errors):
                 connection.release()
+
+
+class FarBroker(Broker):
+    """Somebody else's queues, as their partners see them."""
+
+    def take(self) -> list[tuple[str, bytes]]:
+        """Empty the outbox and the events. Production data is put back, and is an error."""
+        taken = []
+        with self._channel() as channel:
+            for kind in ("x12", "events"):
+                while message := self.queues[kind](channel).get():
+                    body = _bytes(message)
+                    if any(isinstance(item, Interchange) and not item.is_test for item in Reader(body)):
+                        message.requeue()
+                        raise GatewayError(
+                            f"the queue {self.queues[kind].name} holds production data (ISA15), which is "
+                            "left there; use the queues of a test system"
+                        )
+                    message.ack()
+                    taken.append((str((message.headers or {}).get("filename", "a message")), body))
+        return taken
 
 
 def _bytes(message: Any) -> bytes:

@@ -4,7 +4,8 @@ import logging
 import os
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from txset.clock import CPT
 from txset.engine import Input, Output
 from txset.errors import printable
 from txset.gateway import readiness
-from txset.gateway.base import BATCH
+from txset.gateway.base import BATCH, GatewayError
 from txset.gateway.folder import write_files
 from txset.x12.reader import file_chunks
 
@@ -21,6 +22,14 @@ _TAKEN = re.compile(r"\.txset-taken-(\d+)-(.*)", re.DOTALL)  # when it arrived, 
 _POLL = 0.1
 
 log = logging.getLogger("txset")
+
+
+def _is_finished(name: str) -> bool:
+    return not name.startswith(".") and not name.lower().endswith(_UNFINISHED)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^\w.-]", "_", name)[-100:]
 
 
 class Spool:
@@ -47,7 +56,7 @@ class Spool:
         for entry in os.scandir(self._inbox):
             if left := _TAKEN.fullmatch(entry.name):
                 taken.append((int(left[1]), left[2], Path(entry.path)))
-            elif not entry.name.startswith(".") and not entry.name.lower().endswith(_UNFINISHED):
+            elif _is_finished(entry.name):
                 try:
                     if entry.is_file(follow_symlinks=False):
                         waiting.append((entry.stat().st_ctime_ns, entry.name, entry.stat()))
@@ -90,8 +99,38 @@ class Spool:
         write_files(self._outbox, ((output.name, output.body) for output in outputs))
 
     def submit(self, name: str, body: bytes) -> None:
-        plain = re.sub(r"[^\w.-]", "_", Path(name).stem)[-100:]
-        write_files(self._inbox, [(f"{time.time_ns()}-{plain}.in", body)])
+        write_files(self._inbox, [(f"{time.time_ns()}-{_plain(Path(name).stem)}.in", body)])
 
     def close(self) -> None:
         self._taken = []
+
+
+class FarSpool(Spool):
+    """Somebody else's spool, as their partners see it. Their files are read, and left where they are."""
+
+    def __init__(self, folder: Path) -> None:
+        if not all((folder / name).is_dir() for name in ("inbox", "outbox")):
+            raise GatewayError(f"{folder} is not a spool: it needs the folders inbox/ and outbox/")
+        super().__init__(folder)
+        self._seen = {version for version, _ in self._files()}
+
+    def _files(self) -> Iterator[tuple[tuple[int, str], os.stat_result]]:
+        for entry in os.scandir(self._outbox):
+            with suppress(FileNotFoundError):
+                if _is_finished(entry.name) and entry.is_file(follow_symlinks=False):
+                    yield (entry.stat().st_mtime_ns, entry.name), entry.stat()
+
+    def take(self) -> list[tuple[str, bytes]]:
+        taken = []
+        known, self._patience = self._patience, {}
+        for version, state in sorted(file for file in self._files() if file[0] not in self._seen):
+            path = self._outbox / version[1]
+            with suppress(FileNotFoundError):
+                if self._is_ready(path, state, known):
+                    taken.append((path.name, path.read_bytes()))
+                    self._seen.add(version)
+        return taken
+
+    def submit(self, name: str, body: bytes) -> None:
+        """The name keeps its ending, which the other system may go by."""
+        write_files(self._inbox, [(f"{time.time_ns()}-{_plain(name)}", body)])

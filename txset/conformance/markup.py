@@ -1,0 +1,25 @@
+"""Builds HTML as a tree, so that no text, however it is written, can become markup."""
+
+from typing import TypeAlias
+from xml.etree.ElementTree import Element
+
+from txset.errors import printable
+
+Child: TypeAlias = Element | str
+
+
+def tag(name: str, /, *children: Child, **attributes: object) -> Element:
+    """An underscore in an attribute's name is a hyphen, and one at its end is dropped."""
+    element = Element(
+        name, {key.rstrip("_").replace("_", "-"): printable(str(value)) for key, value in attributes.items()}
+    )
+    for child in children:
+        if not isinstance(child, str):
+            element.append(child)
+            continue
+        text = "\n".join(map(printable, child.split("\n")))
+        if len(element):
+            element[-1].tail = (element[-1].tail or "") + text
+        else:
+            element.text = (element.text or "") + text
+    return element
