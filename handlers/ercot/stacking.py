@@ -16,7 +16,9 @@ from .book import (
     open_orders,
     opening,
     order_named,
+    orders_of,
     premise_of,
+    read_clock,
     record,
     retailer_before,
 )
@@ -28,6 +30,12 @@ Loss = tuple[RegisteredOrder, str, str]  # the order that gives way, the section
 
 _LOST_TO_SWITCH, _FORCED_MOVE_OUT = "CHA", "020"
 _SAME_KIND = {"switch": "15.1.6.9", "move-in": "15.1.6.10", "move-out": "15.1.6.11"}
+_DISPLACED_BY = {
+    "move-in": "15.1.6.1",
+    "switch": "15.1.6.7",
+    "transition": "15.1.6.8",
+    "move-out": "15.1.6.11",
+}
 
 
 def others_told(order: RegisteredOrder) -> list[str]:
@@ -93,6 +101,17 @@ def _evaluated(ctx: Context, esi_id: str) -> list[RegisteredOrder]:
     return sorted(due, key=lambda order: order.day)
 
 
+def _displaced_under(ctx: Context, order: RegisteredOrder) -> str:
+    """The section for the kind of order that takes the premise first."""
+    earlier = [
+        other
+        for other in orders_of(ctx, order.esi_id)
+        if other.status in ("scheduled", "complete") and other.day <= order.day and other != order
+    ]
+    last = max(earlier, key=lambda other: other.day, default=None)
+    return _DISPLACED_BY[last.kind] if last and order.kind == "move-out" else "15.1.6"
+
+
 def _losses(ctx: Context, premise: RegisteredPremise) -> Iterator[Loss]:
     for order in _evaluated(ctx, premise.esi_id):
         for other in open_orders(ctx, premise.esi_id):
@@ -104,7 +123,8 @@ def _losses(ctx: Context, premise: RegisteredPremise) -> Iterator[Loss]:
             and retailer_before(ctx, premise, order.day) != order.requester
             and not ctx.deadlines.get(UNWORKED, order.name, esi_id=order.esi_id)
         ):
-            yield order, "15.1.6.1", f"{order.requester} will not be of record on {order.day}."
+            why = f"{order.requester} will not be of record on {order.day}."
+            yield order, _displaced_under(ctx, order), why
 
 
 def _tell_loser(ctx: Context, premise: RegisteredPremise, order: RegisteredOrder) -> None:
@@ -138,6 +158,8 @@ def _await_unworked_move_outs(ctx: Context, move_in: RegisteredOrder) -> None:
             limit = ctx.tariff.due("ercot-unworked-move-out", order.day)
             until = limit.at + timedelta(seconds=1)
             ctx.deadlines.wait(UNWORKED, order.name, until, limit.rule, esi_id=order.esi_id)
+            # The wires company may choose not to work it, so it owes no read.
+            ctx.deadlines.cancel(read_clock(order), order.name, esi_id=order.esi_id)
 
 
 def review(ctx: Context, esi_id: str) -> None:
