@@ -1,15 +1,12 @@
-"""A retailer's usage and days of service as CSV that is safe to open in a spreadsheet."""
+"""A retailer's usage and days of service, as rows for a spreadsheet."""
 
-import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
-from typing import TextIO, TypeVar
+from typing import TypeVar
 
 import sqlalchemy as sa
 
-from txset.errors import printable
 from txset.market.account import RetailAccount
 from txset.market.received_usage import ReceivedIntervals, ReceivedUsage
 from txset.market.record import Record
@@ -22,7 +19,6 @@ _PERIOD_COLUMNS = (
     *("esi_id", "tdsp", "reference", "status", "start", "end", "kwh", "kw", "power_factor"),
     *("generated_kwh", "estimated", "final", "meters"),
 )
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,26 +79,3 @@ def service_rows(view: Unit, esi_id: str | None, on: date | None) -> Rows:
                     tenure.source,
                     account.rate_class,
                 )
-
-
-def _cell(value: object, ids_as_text: bool) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    text = printable(" ".join(value) if isinstance(value, tuple) else str(value))
-    if ids_as_text and text.isascii() and text.isdigit():
-        return f'="{text}"'
-    # A partner chooses references and meter numbers, and a spreadsheet would run one that is a formula.
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
-
-
-def write_csv(rows: Iterable[Sequence[object]], out: TextIO, *, ids_as_text: bool = False) -> int:
-    """Returns the number of rows after the heading. A spreadsheet keeps only 15 digits of a plain id."""
-    writer, count = csv.writer(out), -1
-    for row in rows:
-        writer.writerow([_cell(value, ids_as_text) for value in row])
-        count += 1
-    return count

@@ -27,7 +27,7 @@ def _day(flag: str, text: str) -> date:
 
 
 def _write(rows: Iterable[Sequence[object]], out: Path | None, ids_as_text: bool) -> None:
-    from txset.reports.usage_export import write_csv
+    from txset.reports.spreadsheet import write_csv
 
     if out is None:
         write_csv(rows, sys.stdout, ids_as_text=ids_as_text)

@@ -63,7 +63,7 @@ def receivables(
 ) -> None:
     """Show a wires company's aging, invoice register, ledger, account balances or held reads."""
     from txset.reports import receivables as reports
-    from txset.reports.usage_export import write_csv
+    from txset.reports.spreadsheet import write_csv
     from txset.tariff.spelling import read_day
 
     if report not in _FILTERS:
