@@ -15,6 +15,7 @@ from txset.market.partner import Partner
 from txset.messages import Business, Event, InvalidError, Party
 from txset.messages.codec import encode
 from txset.store import Unit, schema
+from txset.tariff import Tariff
 from txset.x12 import Transaction
 
 B = TypeVar("B", bound=Business)
@@ -44,7 +45,6 @@ class Context:
     def __init__(self, setup: Setup, unit: Unit, occasion: Occasion) -> None:
         self.now = occasion.now
         self.received = occasion.received  # when the input arrived, which starts the tariff's clocks
-        self.tariff = setup.tariff
         self.records = unit.records
         self.partners = Partners(unit.records, setup.partners)
         self.deadlines = Deadlines(unit.records, self.now, self.received)
@@ -53,6 +53,23 @@ class Context:
         self._occasion = occasion
         self._sent: list[Outbound] = []
         self._events: list[Event] = []
+        self._tariff = setup.tariff if setup.role.name == "tdsp" else None
+
+    @property
+    def tariff(self) -> Tariff:
+        """The book of the wires company concerned: ourselves, the sender, or the one that has the premise."""
+        if self._tariff is None:
+            company = self._occasion.sender
+            if company is None or company.role != "tdsp":
+                company = self.partners.wires_company_of(self._occasion.esi_id)
+            if company is None:  # the handler may yet learn whose the premise is
+                return self._setup.tariff
+            self._tariff = self._setup.books.of(company)
+        return self._tariff
+
+    def tariff_of(self, duns: str) -> Tariff:
+        """The book that governs our dealings with this partner."""
+        return self._setup.books.of(self.partners.find(duns))
 
     @property
     def today(self) -> date:
@@ -122,7 +139,7 @@ class Context:
             at=self.now,
             esi_id=esi_id or self._occasion.esi_id,
             reference=reference or self._occasion.reference,
-            rule=rule,
+            rule=self.tariff.cite(rule),
             text=text,
             inputs=to_json(inputs).decode(),
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from txset.market.account import RetailAccount
 from txset.market.partner import ERCOT, Partner
 from txset.messages.base import same_party
 from txset.store import Records
@@ -27,6 +28,11 @@ class Partners:
     @property
     def ercot(self) -> Partner:
         return self.find(ERCOT.duns) or ERCOT
+
+    def wires_company_of(self, esi_id: str) -> Partner | None:
+        """Of a premise that a retailer has on record."""
+        account = self._records.get(RetailAccount, esi_id, esi_id=esi_id) if esi_id else None
+        return self.find(account.tdsp) if account and account.tdsp else None
 
     def find(self, duns: str) -> Partner | None:
         """An id that could mean two partners means neither."""

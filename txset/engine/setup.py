@@ -1,14 +1,15 @@
-"""What stays the same for every input: the role, the tariff, the maps and who we are."""
+"""What stays the same for every input: the role, the tariffs, the maps and who we are."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from txset.engine.books import Books
 from txset.engine.role import Role, load_role
 from txset.engine.settings import Settings
 from txset.guides import Catalogue, load_catalogue
 from txset.market.partner import KNOWN_PARTNERS, Partner
 from txset.messages.common import PartnerDetails, RegisterPartner
-from txset.tariff import Tariff, load_tariff
+from txset.tariff import Tariff
 
 if TYPE_CHECKING:
     from txset.engine.context import Context
@@ -20,7 +21,7 @@ def _partner(details: PartnerDetails) -> Partner:
 
 
 def _register_partner(command: RegisterPartner, ctx: "Context") -> None:
-    ctx.records.put(_partner(command))
+    ctx.tariff_of(ctx.records.put(_partner(command)).duns)  # refuses a book that is not loaded
 
 
 def with_common_commands(role: Role) -> Role:
@@ -34,11 +35,15 @@ def with_common_commands(role: Role) -> Role:
 class Setup:
     settings: Settings
     role: Role
-    tariff: Tariff
+    books: Books
     catalogue: Catalogue
     us: Partner
     partners: dict[str, Partner]
     gate: "Pyx12 | None"
+
+    @property
+    def tariff(self) -> Tariff:
+        return self.books.own
 
     @classmethod
     def load(cls, settings: Settings, role: Role | None = None) -> "Setup":
@@ -52,4 +57,4 @@ class Setup:
 
             gate = second_opinion(catalogue)
         us = us.replace(role=role.name, **own)
-        return cls(settings, role, load_tariff(settings.tariff), catalogue, us, partners, gate)
+        return cls(settings, role, Books(settings.tariff, partners.values()), catalogue, us, partners, gate)

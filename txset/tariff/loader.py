@@ -43,7 +43,28 @@ def _shipped(name: str) -> Raw:
             own = _merged(own, _parsed(part.read_text("utf-8"), f"{name}/{part.name}"))
     parent = own.pop("extends", None)
     _cite(own, own["cite"])
-    return _merged(_shipped(parent) if parent else {}, own)
+    base = _shipped(parent) if parent else {}
+    return _merged(_as_defaults(base, own) if "equivalents" in own else base, own)
+
+
+def _as_defaults(base: Raw, own: Raw) -> Raw:
+    """What a tariff keeps of the one that it stands in place of: only defaults for what it leaves open."""
+    terms = own["equivalents"]
+
+    def marked(node: Any) -> Any:
+        if isinstance(node, list):
+            return [marked(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if node.get("source") == terms["of"]:
+            return node | {"source": terms["otherwise"], "confirmed": False}
+        return {key: marked(value) for key, value in node.items()}
+
+    kept = {key: value for key, value in base.items() if key not in terms["omits"]}
+    for table in ("holidays", "clocks", "figures"):
+        gone = {*terms["omits"], *own.get(table, ())}
+        kept[table] = {name: entry for name, entry in base[table].items() if name not in gone}
+    return {key: marked(value) for key, value in kept.items()}
 
 
 def _user_book(path: Path, extended_by: tuple[Path, ...]) -> tuple[Raw, Tariff]:

@@ -40,6 +40,29 @@ def pro_rata(amount: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
     return [share * CENT for share in shares]
 
 
+def _rate_for(annual_rate: Decimal | Mapping[int, Decimal], year: int) -> Decimal:
+    rate = annual_rate.get(year) if isinstance(annual_rate, Mapping) else annual_rate
+    if rate is None:
+        raise TariffError(f"no interest rate is given for {year}")
+    if not 0 <= rate < 1:
+        raise TariffError(f"{rate} is not a yearly interest rate; write 1.71% as 0.0171")
+    return rate
+
+
+def simple_interest(
+    principal: Decimal, annual_rate: Decimal | Mapping[int, Decimal], start: date, end: date
+) -> Decimal:
+    """Each day earns 1/365 of its year's rate. Only the result is rounded."""
+    if end < start:
+        raise TariffError(f"interest cannot run from {start} back to {end}")
+    earned = NOTHING
+    while start < end:
+        until = min(end, date(start.year + 1, 1, 1))
+        earned += principal * _rate_for(annual_rate, start.year) * (until - start).days
+        start = until
+    return cents(earned / 365)
+
+
 def compound_interest(
     principal: Decimal, annual_rate: Decimal | Mapping[int, Decimal], start: date, end: date
 ) -> Decimal:
@@ -52,11 +75,7 @@ def compound_interest(
         raise TariffError(f"interest cannot run from {start} back to {end}")
     balance, months, begins = principal, 0, start
     while begins < end:
-        rate = annual_rate.get(begins.year) if isinstance(annual_rate, Mapping) else annual_rate
-        if rate is None:
-            raise TariffError(f"no interest rate is given for {begins.year}")
-        if not 0 <= rate < 1:
-            raise TariffError(f"{rate} is not a yearly interest rate; write 1.71% as 0.0171")
+        rate = _rate_for(annual_rate, begins.year)
         months += 1
         ends = add_months(start, months)
         balance += balance * rate * (min(ends, end) - begins).days / (12 * (ends - begins).days)

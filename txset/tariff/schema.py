@@ -145,6 +145,7 @@ class Period(Timeline):
     months: Count = 0
     days: Annotated[int, Field(ge=-10_000, le=10_000)] = 0
     hours: Count = 0
+    hours_from: Hour | None = None  # the hours run from this time, on the day that `days` gives
     open_hours: Count = 0
     roll_unless: str | None = None
     roll_to: str | None = None
@@ -152,7 +153,10 @@ class Period(Timeline):
 
     @model_validator(mode="after")
     def _one_length(self) -> Self:
-        if sum(map(bool, (self.months, self.days, self.hours, self.open_hours))) > 1:
+        if self.hours_from is not None and not self.hours:
+            raise ValueError("hours_from needs hours")
+        days = self.days if self.hours_from is None else 0
+        if sum(map(bool, (self.months, days, self.hours, self.open_hours))) > 1:
             raise ValueError("give only one of months, days, hours and open_hours")
         return self
 
@@ -298,10 +302,21 @@ class Service(Table):
     prices: tuple[Prices, ...]
 
 
+class Equivalents(Table):
+    """How a tariff that stands in place of another cites the rules that the two share."""
+
+    of: str
+    source: str
+    sections: dict[str, str]
+    otherwise: str  # the source of a rule that only the other tariff has
+    omits: tuple[str, ...] = ()  # its clocks and figures that are no duty here, even by default
+
+
 class Book(Table):
     name: str
     cite: str
     complete_through: Day | None = None
+    equivalents: Equivalents | None = None
     holidays: dict[str, Holidays] = {}
     calendars: dict[str, CalendarRule] = {}
     clocks: dict[str, Clock] = {}

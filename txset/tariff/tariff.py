@@ -65,6 +65,19 @@ class Tariff:
         self.charges = charges_by_schedule(book)
         self._periods: dict[tuple[str, datetime | date, int], Due] = {}
 
+    def has(self, name: str) -> bool:
+        """Whether the tariff has this clock or figure, and so the duty that goes with it."""
+        return name in self.book.clocks or name in self.book.figures
+
+    def cite(self, rule: str) -> str:
+        """This tariff's own citation for a rule that a handler names by the pro-forma's section."""
+        terms = self.book.equivalents
+        if terms is None or not rule.startswith(f"{terms.of} "):
+            return rule
+        section = rule.removeprefix(f"{terms.of} ")
+        own = terms.sections.get(section)
+        return f"{terms.source} {own}" if own else f"{terms.otherwise} {section}"
+
     # Time
 
     def calendar(self, name: str) -> Calendar:
@@ -134,6 +147,10 @@ class Tariff:
         if figure := in_force(versions, _day(on)):
             return figure
         raise TariffError(f"the book has no figure in force on {on} for {name}")
+
+    def allows(self, name: str, on: date) -> bool:
+        """A figure that is 1 for yes and 0 for no."""
+        return bool(self.figure(name, on).value)
 
     def priority(self, order: str, code: str | None) -> Priority:
         """What a REF*PH code asks of a move-in, disconnect or reconnect. Any other code is standard."""

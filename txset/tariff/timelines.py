@@ -82,7 +82,7 @@ class Reckoning:
         return self._field_reconnect(rule)
 
     def _period(self, rule: Period) -> Due:
-        if rule.hours:
+        if rule.hours and rule.hours_from is None:
             return self._by(_elapsed(self._at, rule.hours), f"Allow {_many(rule.hours, 'elapsed hour')}.")
         if rule.open_hours:
             return self._by(
@@ -107,6 +107,9 @@ class Reckoning:
                 f"That is not {_a(self._calendars[rule.roll_unless].name)}, "
                 f"so it moves to the next {onto.name}, {written(day)}."
             )
+        if rule.hours_from is not None:
+            why = f"Allow {_many(rule.hours, 'elapsed hour')} from {_hour(rule.hours_from)} on that day."
+            return self._by(_elapsed(datetime.combine(day, rule.hours_from, CPT), rule.hours), why)
         return self._on(day) if rule.by is None else self._by(datetime.combine(day, rule.by, CPT))
 
     def _appointment(self, rule: Appointment) -> Due:
