@@ -1,0 +1,51 @@
+"""Reads one premise's interval usage from a table of `interval_end,kwh`."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from pathlib import Path
+
+from txset.clock import CPT
+from txset.errors import TxsetError
+from txset.importing.columns import Column, Kind
+from txset.importing.intervals import meter_reads
+from txset.importing.outcome import Options, Outcome, TooManyProblemsError
+from txset.importing.table import Fields, read_table
+from txset.messages import Command
+from txset.tariff.polr_intervals import Channel
+
+_SHOWN = 20
+_USAGE = Kind(
+    "usage",
+    Command,
+    (
+        Column("interval_end", "time", required=True),
+        Column("kwh", "number", required=True),
+        Column("esi_id", "text"),
+    ),
+)
+
+
+def _normal(rows: Iterable[Fields]) -> Iterator[Fields]:
+    before = None
+    for place, fields in rows:
+        end = fields["interval_end"]
+        if (end.hour, end.minute) == (23, 59):  # as an 867 writes midnight
+            end = end.replace(second=0) + timedelta(minutes=1)
+        elif not end.tzinfo and end.time() == time(1) and before == end + timedelta(minutes=45):
+            end = end.replace(tzinfo=CPT, fold=1)  # the clocks went back
+        before = end
+        yield place, {"esi_id": ""} | fields | {"interval_end": end}
+
+
+def read_interval_usage(path: Path) -> Channel:
+    outcome, reads = Outcome(), []
+    with suppress(TooManyProblemsError):
+        rows = read_table(path, _USAGE, Options(trust_esi_ids=True), outcome)
+        reads = list(meter_reads(_normal(rows), outcome))
+    if outcome.problems:
+        raise TxsetError("\n".join(map(str, outcome.problems[:_SHOWN])))
+    if len(reads) != 1:
+        raise TxsetError(f"{path}: this has the usage of {len(reads)} premises; one bill is for one")
+    return [(datetime.fromisoformat(each["end"]), Decimal(each["kwh"])) for each in reads[0][1]["intervals"]]

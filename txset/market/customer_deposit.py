@@ -1,0 +1,56 @@
+"""A retailer's record of a customer's deposit, and of the conduct on which it depends (16 TAC §25.478)."""
+
+from datetime import date
+from decimal import Decimal
+from typing import ClassVar, Literal
+
+from txset.market.record import Index, Record, Value
+
+_NOTHING = Decimal("0.00")
+
+CustomerClass = Literal["residential", "non-residential", "government"]
+
+
+class DepositPart(Value):
+    amount: Decimal
+    received: date
+    interest_paid: Decimal = _NOTHING
+
+
+class DepositInstallment(Value):
+    subject: str  # of its deadline
+    held: Decimal  # what must be held by then, in all
+
+
+class CustomerBilling(Value):
+    day: date
+    amount: Decimal
+    late: bool
+
+
+class CustomerDeposit(Record):
+    record_kind: ClassVar[str] = "customer-deposit"
+
+    esi_id: str
+    account: str = ""
+    customer_class: CustomerClass = "residential"
+    served_from: date | None = None  # none while the customer is an applicant
+    left: bool = False
+    estimated_annual: Decimal | None = None  # the original estimate
+    estimated_kwh: Decimal | None = None  # a month's, behind a POLR deposit
+    required: Decimal = _NOTHING
+    installments: tuple[DepositInstallment, ...] = ()  # those not yet paid
+    parts: tuple[DepositPart, ...] = ()
+    interest_paid_on: date | None = None
+    billings: tuple[CustomerBilling, ...] = ()
+    noticed: date | None = None
+    disconnected: date | None = None
+    refund_due: bool = False
+
+    @property
+    def held(self) -> Decimal:
+        return sum((part.amount for part in self.parts), _NOTHING)
+
+    def index(self) -> Index:
+        status = "refund-due" if self.refund_due else "held" if self.parts else ""
+        return Index(f"{self.esi_id}/{self.account}", self.esi_id, status=status)
