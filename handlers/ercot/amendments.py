@@ -25,7 +25,7 @@ from .refusals import PROTOCOLS, Refusal, unknown_premise, unreasonable, wrong_d
 from .relaying import about, ask_wires_company, carried, done
 from .requests import date_taken
 from .responses import await_permit, schedule
-from .stacking import all_told, others_told, review, tell_cancelled
+from .stacking import all_told, notified, review, tell_cancelled
 
 _CANCEL, _CHANGE = "15.1.8", "15.1.7"
 _REASONS = {"retailer": Reason(code="B40"), "silence": Reason(code="A95"), "permit": Reason(code="PNR")}
@@ -100,7 +100,7 @@ def cancel_answered(response: CancelResponse, ctx: Context) -> None:
         ctx.decide(text, f"{PROTOCOLS} {_CANCEL}")
         return
     if response.accepted:
-        told = others_told(order) if cause == "retailer" else all_told(order)
+        told = notified(order) if cause == "retailer" else all_told(order)
         tell_cancelled(ctx, order, told, _REASONS[cause])
         record(ctx, order.replace(status="cancelled"), _CANCEL)
     else:
@@ -140,7 +140,7 @@ def date_change_answered(response: DateChangeResponse, ctx: Context) -> None:
         return
     field, change = _DATES[order.kind]
     day, order = getattr(response, field) or order.moving_to, order.replace(requested=order.moving_to)
-    for retailer in others_told(order):
+    for retailer in notified(order):
         fields: dict[str, Any] = about(ctx, order, retailer) | {field: day}
         ctx.send(DateChangeRequest(**fields, changes=(change,)), to=retailer)
     if order.status == "scheduled":

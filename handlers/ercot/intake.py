@@ -15,6 +15,7 @@ from txset.messages import (
     EsiIdResponse,
     Faulty,
     HistoryResponse,
+    InvalidError,
     Message,
     MoveInReject,
     MoveOutResponse,
@@ -24,7 +25,7 @@ from txset.messages import (
 from txset.messages.enrollment import REJECT
 
 from . import ercot
-from .refusals import PROTOCOLS, Refusal, invalid
+from .refusals import OTHER, PROTOCOLS, Refusal, invalid
 from .relaying import ADD, CHANGE, DELETE, INTERVAL_HISTORY, SUMMARY_HISTORY, done, parties, repeated
 
 E = TypeVar("E", bound=Enrollment)
@@ -99,7 +100,10 @@ def _hold(ctx: Context, request: Enrollment, refusal: Refusal) -> None:
 def _try_again(ctx: Context, held: HeldRequest, *, last: bool) -> bool:
     request = Message.by_type[held.type].model_validate_json(held.body)
     assert isinstance(request, Enrollment)
-    refusal = _takers[held.type](ctx, request, held.sender)
+    try:
+        refusal = _takers[held.type](ctx, request, held.sender)
+    except InvalidError as error:  # it must not take down the input that freed it
+        refusal = Refusal(OTHER, str(error), "19.3")
     if refusal and refusal.retry and not last:
         return False
     if refusal:

@@ -85,11 +85,11 @@ def _maintain(ctx: Context, request: EsiIdRequest, sender: str) -> Refusal | Non
         return Refusal(refusals.NOT_ALLOWED, "A retailer serves the ESI ID, or has asked to.", _MAINTAIN)
     if retires and (agreement := premise.agreement_on(ctx.today)):
         affected = [agreement.retailer]
-    zip_code = request.customer.zip[:5] if request.customer else ""
-    ctx.records.put(premise.replace(zip=zip_code or premise.zip, retired=retires))
     for retailer in affected:
         heading = parties(ctx, premise.esi_id, retailer) | {"original_reference": request.reference}
         ctx.send(carried(request, EsiIdRequest, **heading), to=retailer)
+    zip_code = request.customer.zip[:5] if request.customer else ""
+    ctx.records.put(premise.replace(zip=zip_code or premise.zip, retired=retires))
     text = f"The ESI ID is {'retired' if retires else 'changed'}."
     ctx.decide(text, f"{PROTOCOLS} {_MAINTAIN}", told=affected, changes=request.changes)
     return None

@@ -4,9 +4,9 @@ from typing import Any, TypeVar
 
 from txset.engine import Context
 from txset.market.registry import RegisteredOrder
-from txset.messages import Business, Enrollment, Party
+from txset.messages import Business, Customer, Enrollment, EnrollmentResponse, Party
 
-from .book import find_premise
+from .book import find_premise, premise_of
 
 M = TypeVar("M", bound=Business)
 
@@ -51,6 +51,11 @@ def carried(message: Business, model: type[M], **fields: Any) -> M:
     dropped = {"reference", "created"} if same else _OWN_TO_EACH
     body = {name: value for name, value in message if name in model.model_fields and name not in dropped}
     return model(**(body | fields))
+
+
+def premise_named(ctx: Context, response: EnrollmentResponse) -> Customer:
+    """A notice of gain must name the premise, though the 814_04 that it repeats need not."""
+    return response.customer or Customer(name="PREMISE", zip=premise_of(ctx, response.esi_id).zip)
 
 
 def done(ctx: Context, clock: str, subject: str, esi_id: str, *, same_day: bool = False) -> None:

@@ -31,7 +31,7 @@ from .book import (
     senders_premise,
 )
 from .refusals import NOT_ESTABLISHED, PROTOCOLS, Refusal
-from .relaying import ADD, DELETE, about, carried, done, parties
+from .relaying import ADD, DELETE, about, carried, done, parties, premise_named
 from .stacking import all_told, await_evaluation, review
 
 _PERMIT_REQUIRED = "PT"
@@ -66,9 +66,10 @@ def _pass_on(ctx: Context, order: RegisteredOrder, response: Response, day: date
         ctx.send(carried(response, MoveOutResponse, **heading, end=day, statuses=()), to=order.requester)
     elif order.kind != "transition":
         ctx.send(carried(response, RetailerEnrollmentResponse, **heading), to=order.requester)
-    elif day:
+    elif day and isinstance(response, EnrollmentResponse):
         ctx.send(DropResponse(**(heading | {"options": ()}), end=day), to=order.requester)
-        ctx.send(carried(response, DropEnrollmentRequest, **about(ctx, order)), to=order.gaining)
+        gain = about(ctx, order) | {"customer": premise_named(ctx, response)}
+        ctx.send(carried(response, DropEnrollmentRequest, **gain), to=order.gaining)
         order = order.replace(loser_told=order.requester, gainer_told=True)
     done(ctx, f"ercot-{order.kind}-response", order.name, order.esi_id)
     return order

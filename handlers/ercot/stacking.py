@@ -5,7 +5,15 @@ from datetime import timedelta
 
 from txset.engine import Context, Deadline
 from txset.market.registry import RegisteredOrder, RegisteredPremise
-from txset.messages import CancelRequest, CsaMoveInRequest, EnrollmentResponse, LossNotification, Reason
+from txset.messages import (
+    CancelRequest,
+    CsaMoveInRequest,
+    Customer,
+    EnrollmentResponse,
+    InvalidError,
+    LossNotification,
+    Reason,
+)
 
 from . import ercot
 from .book import (
@@ -24,7 +32,7 @@ from .book import (
 )
 from .intake import retry_held
 from .refusals import OTHER, PROTOCOLS
-from .relaying import about, ask_wires_company, carried
+from .relaying import about, ask_wires_company, carried, premise_named
 
 Loss = tuple[RegisteredOrder, str, str]  # the order that gives way, the section, and why
 
@@ -38,10 +46,10 @@ _DISPLACED_BY = {
 }
 
 
-def others_told(order: RegisteredOrder) -> list[str]:
-    """The retailers, apart from the requester, that have heard of an order."""
+def notified(order: RegisteredOrder) -> list[str]:
+    """Who has had a notice of loss or gain. When one customer follows another, that may be the requester."""
     told = (order.loser_told, order.gaining if order.gainer_told else "")
-    return [each for each in dict.fromkeys(told) if each and each != order.requester]
+    return [each for each in dict.fromkeys(told) if each]
 
 
 def tell_cancelled(ctx: Context, order: RegisteredOrder, retailers: list[str], reason: Reason) -> None:
@@ -51,8 +59,8 @@ def tell_cancelled(ctx: Context, order: RegisteredOrder, retailers: list[str], r
 
 def all_told(order: RegisteredOrder) -> list[str]:
     """The loser in a transition asked for nothing, and knows of it only from an 814_11."""
-    knows = order.kind != "transition" or order.loser_told
-    return [*([order.requester] if knows else []), *others_told(order)]
+    asked = [] if order.kind == "transition" else [order.requester]
+    return list(dict.fromkeys([*asked, *notified(order)]))
 
 
 def cancel(ctx: Context, order: RegisteredOrder, section: str, why: str) -> None:
@@ -131,7 +139,9 @@ def _tell_loser(ctx: Context, premise: RegisteredPremise, order: RegisteredOrder
     loser = retailer_before(ctx, premise, order.day)
     if loser == order.loser_told:
         return
-    tell_cancelled(ctx, order, others_told(order), Reason(code=OTHER, text="An earlier order comes first."))
+    # To the requester, an 814_08 would mean that its own order is cancelled.
+    mistaken = [each for each in notified(order) if each != order.requester]
+    tell_cancelled(ctx, order, mistaken, Reason(code=OTHER, text="An earlier order comes first."))
     ctx.records.put(order.replace(loser_told=loser))
     if loser:
         code, section = (
@@ -146,7 +156,12 @@ def _tell_loser(ctx: Context, premise: RegisteredPremise, order: RegisteredOrder
 def _tell_csa_retailer(ctx: Context, order: RegisteredOrder) -> None:
     response = EnrollmentResponse.model_validate_json(order.response)
     heading = about(ctx, order) | {"options": (), "start": order.day}
-    ctx.send(carried(response, CsaMoveInRequest, **heading), to=order.gaining)
+    try:
+        customer = premise_named(ctx, response)
+        ctx.send(carried(response, CsaMoveInRequest, **heading, customer=customer), to=order.gaining)
+    except InvalidError:  # a code that was let pass in the 814_04 is not one that may be sent
+        customer = Customer(name="PREMISE", zip=premise_of(ctx, order.esi_id).zip)
+        ctx.send(CsaMoveInRequest(**heading, customer=customer), to=order.gaining)
     ctx.records.put(order.replace(gainer_told=True))
     text = f"{order.gaining} is told that its CSA service starts on {order.day}."
     ctx.decide(text, f"{PROTOCOLS} 15.1.5.5", esi_id=order.esi_id, reference=order.original)

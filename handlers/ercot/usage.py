@@ -73,6 +73,7 @@ def initial_read(read: InitialRead, ctx: Context) -> None:
         if read.order_reference
         else min(pending, key=lambda each: abs(each.day - start), default=None)
     )
+    read = read.replace(order_reference=order.original) if order else read
     _forward(ctx, read, "ercot-initial-read" if order and order.kind == "move-in" else "ercot-usage")
     if order and order.gaining:
         _complete(ctx, order, start)
