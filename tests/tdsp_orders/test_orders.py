@@ -106,12 +106,13 @@ def test_a_book_without_a_hold_rejects_a_stray_reconnect_at_once(wires_company, 
     assert wires.sent[0].rejections[0].code == "RWD"
 
 
-def test_a_book_can_end_a_disconnect_in_bad_weather_as_unexecutable(wires_company, tmp_path):
-    wires = wires_company(book(tmp_path, figure("weather-rejects-disconnect", 0)))
+@pytest.mark.parametrize(("rejects", "action"), [(0, "9"), (1, "U")])
+def test_a_book_chooses_how_a_disconnect_ends_in_bad_weather(wires_company, tmp_path, rejects, action):
+    wires = wires_company(book(tmp_path, figure("weather-rejects-disconnect", rejects)))
     wires.command("declare_weather_emergency", county="Dallas")
     wires.service_order("D1", "DC001", MONDAY)
     assert wires.work() == []
-    assert wires.sent[0].action == "9"
+    assert wires.sent[0].action == action
 
 
 @pytest.mark.parametrize(("protected", "events"), [(0, ["work_order"]), (1, [])])
