@@ -22,6 +22,7 @@ LATE_PAYMENT = "LPC"
 
 _SERVICES = ("SER", "OPT")
 _TERRITORY = "polr-territory-"
+_HIGHEST_PRICE = 10**6
 _RATE = Decimal("0.000001")
 
 
@@ -109,6 +110,8 @@ class PolrTerms:
     ) -> PolrPrice:
         """`kw` is None for a customer without a demand meter."""
         check_quantity("kWh", load.kwh)
+        if floor and floor.price >= _HIGHEST_PRICE:
+            raise TariffError(f"the floor must be less than ${_HIGHEST_PRICE:,} per MWh")
         if self.name == "large":
             energy, floored = self._by_the_interval(load, zone, prices)
         else:
@@ -156,13 +159,13 @@ class PolrTerms:
         hourly: dict[Slot, Decimal] = {}
         for hour in hours.values():
             hourly |= dict.fromkeys(hour, sum((actual[slot] for slot in hour), Decimal(0)) / 4)
-        cost, working = load.cost(hourly), f"{len(hours):,} hours at {zone} hourly prices"
+        cost, working = load.cost(hourly), f"Each hour at its {zone} price"
         if floor is None:
             return self._energy(cost, f"{working}:"), False
         least, named = floor.price * load.kwh / 1000, f"the floor of ${_shown(floor.price)}/MWh"
         if cost >= least:
             return self._energy(cost, f"{working}, not below {named} ({floor.source}):"), False
-        working += f" come to ${_shown(cost)}, below {named} ({floor.source}):"
+        working += f" comes to ${_shown(cost)}, below {named} ({floor.source}):"
         return self._energy(least, working, self.rule("1(vii)")), True
 
     def passed_on(self, description: str, amount: Decimal, working: str) -> PolrLine:

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import re
 import sys
 from datetime import date
 from decimal import Decimal
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from txset.tariff.polr import Floor, PolrLine, PolrPrice, PolrTerms
     from txset.tariff.polr_intervals import Load
 
+_X12 = re.compile(rb"ISA\W0\d\W|ST\W867\W")
 _TOTAL = "Usage without intervals"
 _OTHERS = "Non-bypassable charges"
 
@@ -158,7 +160,7 @@ def _read_usage(path: Path, book: "Tariff") -> _Usage:
     from txset.tariff.polr_intervals import from_series, metered
 
     with path.open("rb") as file:
-        is_x12 = b"ISA" in file.read(32).replace(b"\0", b"")
+        is_x12 = _X12.search(file.read(1024).replace(b"\0", b""))
     if not is_x12:
         load = metered([read_interval_usage(path)])
         return _Usage(load, load.kwh)
