@@ -1,0 +1,109 @@
+"""Reads a store's journal and outbox, over a connection that cannot write."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import sqlalchemy as sa
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from txset.engine.bookkeeping import digest
+from txset.engine.commands import is_commands
+from txset.engine.setup import Setup
+from txset.errors import TxsetError
+from txset.market.partner import Partner
+from txset.replay.bench import ARCHIVE, Bench
+from txset.replay.recording import Recorder
+from txset.replay.traffic import seconds
+from txset.store import Owner, Row, Unit, schema
+
+_SQLITE = b"SQLite format 3\0"
+_PAGE = 500
+
+
+def is_store(location: str) -> bool:
+    if "://" in location:
+        return True
+    if not Path(location).is_file():
+        return False
+    with Path(location).open("rb") as file:
+        return file.read(len(_SQLITE)) == _SQLITE
+
+
+def _database(location: str) -> tuple[sa.Engine, str]:
+    try:
+        url = sa.make_url(location) if "://" in location else sa.URL.create("sqlite", database=location)
+    except (ArgumentError, ValueError):
+        raise TxsetError("the archive is neither a path nor a database URL") from None
+    if url.get_backend_name() == "sqlite":
+        path = Path(url.database or "")
+        # Without a log beside it nobody has the store open, and `immutable` then leaves no file behind.
+        mode = "mode=ro" if Path(f"{path}-wal").exists() else "mode=ro&immutable=1"
+        uri = f"{path.resolve().as_uri()}?{mode}"
+        return sa.create_engine("sqlite://", creator=lambda: sqlite3.connect(uri, uri=True)), str(path)
+    if url.get_backend_name() not in ("postgres", "postgresql"):
+        raise TxsetError(f"a store is SQLite or PostgreSQL, not {url.get_backend_name()}")
+    options = {"postgresql_readonly": True, "isolation_level": "REPEATABLE READ"}
+    try:
+        database = sa.create_engine(url.set(drivername="postgresql+psycopg"), execution_options=options)
+    except ImportError:
+        raise TxsetError("PostgreSQL needs its driver: install txset with the extra [postgres]") from None
+    return database, url.set(query={}).render_as_string(hide_password=True)
+
+
+@contextmanager
+def _reading(location: str) -> Iterator[Unit]:
+    database, name = _database(location)
+    try:
+        with database.connect() as connection:
+            if connection.dialect.name == "sqlite":
+                connection.exec_driver_sql("BEGIN")  # one snapshot, while a daemon goes on writing
+            yield Unit(connection)
+    except DBAPIError as error:
+        cause = str(error.orig).strip().splitlines()[0]
+        raise TxsetError(f"{name}: it cannot be read as a txset store: {cause}") from None
+    finally:
+        database.dispose()
+
+
+def owner_of(location: str) -> Owner:
+    with _reading(location) as source:
+        row = source.connection.execute(sa.select(schema.owner)).first()
+    if row is None:
+        raise TxsetError("the store has never been used, so it has no journal")
+    return Owner(*row)
+
+
+def paged(connection: sa.Connection, table: sa.Table, after: int = 0) -> Iterator[Row]:
+    query = sa.select(table).where(table.c.id > sa.bindparam("after")).order_by(table.c.id).limit(_PAGE)
+    while rows := connection.execute(query, {"after": after}).all():
+        yield from rows
+        after = rows[-1].id
+
+
+def read_journal(location: str, bench: Bench, setup: Setup, advance: Callable[[int], None]) -> None:
+    """Each handled entry becomes a step, and the outbox is what was really sent."""
+    recorder, waiting = Recorder(bench, setup, ARCHIVE), 0
+    with _reading(location) as source:
+        for entry in paged(source.connection, schema.journal):
+            if entry.handled_at is None:
+                waiting += 1
+                continue
+            span, arrived = bench.keep(source.journal_body(entry.id)), seconds(entry.arrived_at)
+            times = {"time": seconds(entry.handled_at), "arrived": arrived}
+            bench.add("steps", id=entry.id, kind=entry.kind, name=entry.name, **times, **span._asdict())
+            if entry.kind == "input" and not is_commands(next(bench.read(span), b"")[:4096]):
+                recorder.record(entry.name, source.journal_body(entry.id), arrived)
+            advance(1)
+        # An input that claims to be from us was refused, and is not something that we sent.
+        bench.db.execute("update interchanges set ours = null where ours")
+        for row in paged(source.connection, schema.outbox):
+            if row.kind == "x12":
+                handled = bench.value("select time from steps where id = ?", row.journal_id)
+                recorder.record(row.name, [row.body], handled)
+                bench.add("outbox", name=row.name, digest=digest([row.body]))
+        told = sa.select(schema.outbox.c.partner).distinct()
+        bench.set_fact("answered", sorted(set(source.connection.scalars(told)) - {""}))
+        bench.set_fact("registered", [partner.model_dump() for partner in source.records.find(Partner)])
+    bench.set_fact("waiting", waiting)
