@@ -14,6 +14,7 @@ from .accounts import account_for, find_account
 from .tracking import move_on, open_orders, order_for, orders_of, rule_of
 
 ALREADY_OURS = ("B30", "A78")
+_OTHER = "A13"
 
 
 def is_not_ours(ctx: Context, account: RetailAccount, start: date, end: date) -> bool:
@@ -85,6 +86,16 @@ def _end(ctx: Context, account: RetailAccount, usage: ReceivedUsage) -> None:
         ctx.records.put(account.with_tenure(tenure.replace(end=end, ended_by=usage.reference)))
         ctx.decide(f"Service ends on {end}.", rule_of(order.kind if order else "loss"))
         ctx.emit(ServiceEnded(esi_id=account.esi_id, order=order.reference if order else "", end=end))
+        _drop_overtaken_losses(ctx, account.esi_id, end)
+
+
+def _drop_overtaken_losses(ctx: Context, esi_id: str, end: date) -> None:
+    """A premise that has gone cannot be lost again, unless we gain it first. No final read will come."""
+    gains = [o.day for o in orders_of(ctx, esi_id) if o.kind in GAINS and o.status not in FAILED and o.day]
+    gains += [tenure.start for tenure in find_account(ctx, esi_id).tenures]
+    for loss in open_orders(ctx, esi_id, "loss"):
+        if loss.day and loss.day > end and not any(end <= day < loss.day for day in gains):
+            move_on(ctx, loss, "cancelled", reasons=(f"{_OTHER} Service ended on {end}.",))
 
 
 def note_cancelled(ctx: Context, usage: ReceivedUsage) -> None:

@@ -146,29 +146,29 @@ class Saboteur:
         return bool(site.retailer) and not site.stacked
 
     def _invoices(self, parcel: Parcel, transactions: list[Transaction]) -> Parcel:
-        invoices = [self._read(transaction) for transaction in transactions]
-        first, group = invoices[0], transactions[0].group
-        assert isinstance(first, TdspInvoice)
-        assert group is not None
-        for transaction, invoice in zip(transactions, invoices, strict=True):
+        for transaction in transactions:
+            invoice, group = self._read(transaction), transaction.group
             assert isinstance(invoice, TdspInvoice)
+            if group and transaction is transactions[0] and self._choose("late-997"):
+                self._slow_997s.add((parcel.recipient, group.control))
+                self._plant("late-997", parcel.recipient, invoice.esi_id, invoice.reference)
+                break  # it moves the whole group's time to reject, on which other faults depend
             is_plain = invoice.purpose == ORIGINAL and not self._world.sites[invoice.esi_id].misread
-            if is_plain and (fault := self._choose("overbilled", "late-reject", "improper-reject")):
-                if fault == "overbilled":
-                    parcel = self._overbill(parcel, transaction, invoice)
-                else:
-                    self._reject(fault, parcel.recipient, invoice)
-        # A late 997 would move the time to reject, so it is not planted beside a fault that depends on that.
-        touched = self.planted and self.planted[-1]["reference"] in {t.rows()[1][2] for t in transactions}
-        if not touched and self._choose("late-997"):
-            self._slow_997s.add((parcel.recipient, group.control))
-            self._plant("late-997", parcel.recipient, first.esi_id, first.reference)
+            fault = self._choose(*self._invoice_faults()) if is_plain else None
+            if fault == "overbilled":
+                parcel = self._overbill(parcel, transaction, invoice)
+            elif fault:
+                self._reject(fault, parcel.recipient, invoice)
         return parcel
 
+    def _invoice_faults(self) -> tuple[Fault, ...]:
+        """Past the date through which the book is complete, no audit could tell a wrong rate."""
+        rejects: tuple[Fault, ...] = ("late-reject", "improper-reject")
+        is_known = self._world.today <= (self._world.tariff.complete_through or date.max)
+        return ("overbilled", *rejects) if is_known else rejects
+
     def _overbill(self, parcel: Parcel, transaction: Transaction, invoice: TdspInvoice) -> Parcel:
-        """Past the date through which the book is complete, no audit could tell."""
-        known_through, wrong = self._world.tariff.complete_through, _marked_up(invoice)
-        if wrong is None or (known_through and self._world.today > known_through):
+        if (wrong := _marked_up(invoice)) is None:
             return parcel
         self._plant("overbilled", WIRES, invoice.esi_id, invoice.reference, wrong.total - invoice.total)
         forged = encode(wrong, self._catalogue, int(transaction.control))

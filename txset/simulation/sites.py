@@ -11,6 +11,7 @@ from txset.tariff.calendars import Calendar, add_months
 DIALS = 5
 
 _CYCLES = 18  # every month has at least this many Business Days
+_CORE = 4  # one for each fault that needs an invoice
 _SEASON = (105, 95, 80, 75, 90, 120, 140, 145, 120, 90, 80, 100)  # use by month, in percent
 _STREETS = ("ELM ST", "OAK AVE", "PECAN DR", "CEDAR LN", "MAIN ST", "MESQUITE RD", "PRAIRIE WAY")
 _TOWNS = (("DALLAS", "75201", "DALLAS"), ("FORT WORTH", "76102", "TARRANT"), ("WACO", "76701", "MCLENNAN"))
@@ -116,10 +117,11 @@ def read_day(business_days: Calendar, month: date, cycle: int) -> date:
 def _site(number: int, plan: Plan, business_days: Calendar, dice: Random) -> Site:
     kind = dice.choices(list(_KINDS), list(_KINDS.values()))[0]
     # The first few are homes in service that are read early, so that the smallest market has invoices.
-    is_core = number <= len(RETAILERS)
+    is_core = number <= _CORE
     kind = next(iter(_KINDS)) if is_core else kind
     cycle = number if is_core else dice.randint(1, _CYCLES)
     reads = (read_day(business_days, add_months(plan.start, back), cycle) for back in (0, -1, -2))
+    retailer = list(RETAILERS)[(number - 1) % len(RETAILERS)] if is_core else dice.choice(list(RETAILERS))
     vacant = not is_core and dice.random() < 0.08
     return Site(
         number=number,
@@ -131,7 +133,7 @@ def _site(number: int, plan: Plan, business_days: Calendar, dice: Random) -> Sit
         daily=dice.randint(*kind.daily),
         register=dice.randrange(10**DIALS),
         read_on=next(day for day in reads if day < plan.start),
-        retailer="" if vacant else list(RETAILERS)[number - 1] if is_core else dice.choice(list(RETAILERS)),
+        retailer="" if vacant else retailer,
         needs_permit=vacant and dice.random() < 0.4,
     )
 

@@ -7,6 +7,7 @@ from datetime import date
 from txset.simulation.plan import RETAILERS, WIRES
 from txset.simulation.retail_office import Placed, RetailOffices, Steps
 from txset.simulation.sites import Site
+from txset.simulation.world import at
 
 Story = Callable[[RetailOffices, Site], Steps]
 
@@ -104,8 +105,9 @@ def stacked_orders(offices: RetailOffices, site: Site) -> Steps:
 
 
 def non_payment(offices: RetailOffices, site: Site) -> Steps:
-    work = "request_service_order"
-    disconnect = offices.place(site.retailer, work, site, purpose="disconnect", date=_soon(offices, 2, 4))
+    world, work = offices.world, "request_service_order"
+    day = world.tariff.disconnection_window(at(_soon(offices, 2, 4), 8)).next_allowed.date()
+    disconnect = offices.place(site.retailer, work, site, purpose="disconnect", date=day)
     yield from offices.until_ended(disconnect)
     if offices.status(disconnect) == "completed":
         yield from offices.until_ended(offices.place(site.retailer, work, site, purpose="reconnect"))
