@@ -3,5 +3,6 @@
 <map type="810_03" name="MOU/EC Invoice" routes="retailer-tdsp">
   <recognise><when at="N106" key="SJ" is="41"/></recognise>
   <use part="invoice-heading"/>
+  <segment id="REF" key="11" title="The retailer's account number"><element n="2" field="account_number"/></segment>
   <use part="invoice-item"/>
 </map>

@@ -39,27 +39,33 @@ def _notice(
     """4.4.8 asks for the disputed portion, the basis of the dispute and a proposed resolution."""
     company = ctx.party(invoice.tdsp)
     proposal = f"for ${invoice.total - amount}" if amount < invoice.total else "only what the tariff allows"
+    section, payment = (ctx.tariff.book.clocks[kind].rules[0].section for kind in (ANSWER, "invoice-due"))
     return "\n".join(
         [
-            f"Notice of dispute under section 4.4.8 of the Tariff for Retail Delivery Service, {ctx.today}",
+            f"Notice of dispute under section {section} of the {ctx.tariff.book.title}, {ctx.today}",
             f"To {company.name} (DUNS {company.duns}), from {ctx.us.name} (DUNS {ctx.us.duns})",
             f"Invoice {invoice.number} of {invoice.issued}, ESI ID {invoice.esi_id}, for ${invoice.total}",
             f"Disputed portion: ${amount}, of which ${invoice.withheld} is withheld.",
             "Basis:",
             *(f"- {finding.text} ({finding.rule})" for finding in findings),
-            f"Proposed resolution: cancel the invoice and rebill {proposal}, due as section 4.4.5 provides.",
+            f"Proposed resolution: cancel the invoice and rebill {proposal}, "
+            f"due as section {payment} provides.",
             f"Please respond in writing by {by}.",
         ]
     )
 
 
-def dispute(ctx: Context, invoice: Payable, amount: Decimal, findings: Sequence[Discrepancy]) -> Payable:
-    """What has been paid already is disputed all the same, but cannot be withheld."""
+def dispute(
+    ctx: Context, invoice: Payable, amount: Decimal, findings: Sequence[Discrepancy], *, agreed: bool = False
+) -> Payable:
+    """What has been paid already cannot be withheld. Some tariffs allow it only where that is `agreed`."""
     limit = ctx.tariff.due("dispute-limit", invoice.due)
     if not limit.met_by(ctx.now):
         ctx.decide(f"The invoice has been binding since {limit.day}.", limit.rule, reference=invoice.number)
         return invoice
     withheld = max(min(amount, invoice.total - invoice.paid), NOTHING)
+    if not (agreed or ctx.tariff.allows("disputes-withheld", ctx.today)):
+        withheld = NOTHING
     invoice = keep(
         ctx, invoice.replace(dispute=OurDispute(amount=amount, noticed=ctx.today), withheld=withheld)
     )
@@ -118,7 +124,7 @@ def dispute_by_hand(command: DisputeInvoice, ctx: Context) -> None:
     finding = Discrepancy(
         "other", "", invoice.total, invoice.total - command.amount, limit.rule, command.basis
     )
-    dispute(ctx, invoice, command.amount + NOTHING, [finding])
+    dispute(ctx, invoice, command.amount + NOTHING, [finding], agreed=command.withholding_agreed)
 
 
 @retailer.on(RecordDisputeAnswer)
@@ -126,10 +132,11 @@ def answered(command: RecordDisputeAnswer, ctx: Context) -> None:
     invoice, current = _disputed(ctx, command)
     day = _happened(ctx, command.date, current)
     ctx.deadlines.meet(ANSWER, invoice.number, esi_id=invoice.esi_id, at=_during(ctx, day))
-    due = ctx.tariff.due(ESCALATION, day)
-    ctx.deadlines.open(ESCALATION, invoice.number, due, esi_id=invoice.esi_id)
     ctx.records.put(invoice.replace(dispute=current.replace(status="answered")))
-    ctx.decide(f"The dispute may be escalated until {due.day}.", due.rule, reference=invoice.number)
+    if ctx.tariff.has(ESCALATION):
+        due = ctx.tariff.due(ESCALATION, day)
+        ctx.deadlines.open(ESCALATION, invoice.number, due, esi_id=invoice.esi_id)
+        ctx.decide(f"The dispute may be escalated until {due.day}.", due.rule, reference=invoice.number)
 
 
 def _during(ctx: Context, day: date) -> datetime:

@@ -22,6 +22,7 @@ from txset.messages.usage import CANCEL, REPLACEMENT
 from txset.tariff import Due
 from txset.tariff.money import NOTHING
 
+from .. import objections as grounds
 from . import advice, retailer
 from .accounts import belongs_elsewhere, call_attention, find_account, is_for_us
 from .audit import audit, paired_usage
@@ -36,9 +37,9 @@ CORRECTION = "corrected-invoice"
 
 # What is not owed at all, and so is disputed in full where it can no longer be rejected.
 _NOT_OWED = {
-    advice.NOT_OURS: "not-ours",
-    advice.DUPLICATE: "duplicate",
-    advice.BEFORE_ITS_CANCEL: "duplicate",
+    grounds.NOT_OURS: "not-ours",
+    grounds.DUPLICATE: "duplicate",
+    grounds.BEFORE_ITS_CANCEL: "duplicate",
 }
 
 
@@ -71,11 +72,11 @@ def _payable(ctx: Context, message: TdspInvoice, *, readable: bool = True) -> Pa
 
 def _misdirected(ctx: Context, message: TdspInvoice) -> list[Objection]:
     if not is_for_us(ctx, message):
-        return [Objection(code=advice.WRONG_PARTY, text="It is for another retailer.")]
+        return [Objection(code=grounds.WRONG_PARTY, text="It is for another retailer.")]
     if message.tdsp and message.tdsp.duns[:9] != ctx.sender.duns[:9]:
-        return [Objection(code=advice.WRONG_PARTY, text="It names another wires company than its sender.")]
+        return [Objection(code=grounds.WRONG_PARTY, text="It names another wires company than its sender.")]
     if belongs_elsewhere(find_account(ctx, message.esi_id), ctx.sender.duns):
-        return [Objection(code=advice.UNKNOWN_PREMISE, text="The premise is another wires company's.")]
+        return [Objection(code=grounds.UNKNOWN_PREMISE, text="The premise is another wires company's.")]
     return []
 
 
@@ -101,7 +102,7 @@ def invalid_invoice(faulty: Faulty, ctx: Context) -> None:
     invoice = _payable(ctx, message, readable=readable)
     earlier = ctx.records.get(Payable, invoice.index().key, esi_id=invoice.esi_id)
     corrected = earlier is not None and earlier.status == "rejected"  # so its number may be used again
-    faults = advice.objections_to(faulty, but_duplicate=corrected)
+    faults = grounds.objections_to(faulty, but_duplicate=corrected)
     strange = _misdirected(ctx, message)
     if strange or not invoice.esi_id or (faulty.is_duplicate and not corrected):
         _turn_away(ctx, invoice, [*faults, *strange])
@@ -112,7 +113,7 @@ def invalid_invoice(faulty: Faulty, ctx: Context) -> None:
 def _take(ctx: Context, invoice: Payable) -> None:
     earlier = ctx.records.get(Payable, invoice.index().key, esi_id=invoice.esi_id)
     if earlier and earlier.status != "rejected":
-        _turn_away(ctx, invoice, [Objection(code=advice.DUPLICATE, text="Its number has been used before.")])
+        _turn_away(ctx, invoice, [Objection(code=grounds.DUPLICATE, text="Its number has been used before.")])
         return
     _decide(ctx, ctx.records.put(invoice))
     _decide_waiting(ctx, invoice.esi_id)
@@ -122,9 +123,9 @@ def _turn_away(ctx: Context, invoice: Payable, objections: Sequence[Objection]) 
     """Rejects what cannot be kept as the premise's invoice of that number, and leaves the records alone."""
     window = _window(ctx, invoice)
     if not window.met_by(ctx.now):
-        raise RefusedError(f"{advice.told(objections)} An 824 was due by {window.day} ({window.rule}).")
+        raise RefusedError(f"{grounds.told(objections)} An 824 was due by {window.day} ({window.rule}).")
     if invoice.esi_id and unanswered_enrollment(ctx, invoice):
-        raise RefusedError(f"{advice.told(objections)} No 824 may go while our enrollment is unanswered.")
+        raise RefusedError(f"{grounds.told(objections)} No 824 may go while our enrollment is unanswered.")
     subject = f"{invoice.number} from {invoice.tdsp}"
     ctx.deadlines.open(WINDOW, subject, window, esi_id=invoice.esi_id)
     _advise(ctx, invoice, objections)
@@ -166,10 +167,10 @@ def _wait(ctx: Context, invoice: Payable, awaits: Awaited) -> bool:
     if invoice.awaits != awaits:
         window = _window(ctx, invoice)
         until = ctx.tariff.due(ENROLLMENT_WAIT if awaits == "enrollment" else WAIT, invoice.received)
-        if (
-            awaits != "enrollment" and until.day >= window.day
-        ):  # a book's longer wait must not cost the window
-            until = replace(until, at=window.at.replace(hour=12, minute=0, second=0), day=window.day)
+        if awaits != "enrollment" and until.day >= window.day:
+            # A book's longer wait must not cost the window.
+            latest = window.at.replace(hour=12 if window.day_only else 0, minute=0, second=0)
+            until = replace(until, at=latest, day=window.day)
         ctx.records.put(invoice.replace(awaits=awaits))
         if not invoice.awaits:
             ctx.deadlines.open(WINDOW, invoice.number, window, esi_id=invoice.esi_id)
@@ -209,14 +210,14 @@ def usage_cancelled(event: UsageWithdrawn, ctx: Context) -> None:
     """Nodal Protocols 24.2(5): the company must now cancel the invoice too. Until then it is owed."""
     for invoice in invoices_of(ctx, event.esi_id):
         billed = invoice.status == "accepted" and invoice.usage_reference == event.reference
-        if billed and not invoice.is_cancel and not cancel_of(ctx, invoice):
+        if billed and not (invoice.is_cancel or cancel_of(ctx, invoice)) and ctx.tariff.has(CORRECTION):
             due = ctx.tariff.due(CORRECTION, ctx.received)
             ctx.deadlines.open(CORRECTION, invoice.number, due, esi_id=invoice.esi_id, owed_by=invoice.tdsp)
 
 
 def _advise(ctx: Context, invoice: Payable, objections: Sequence[Objection]) -> str:
     reference = advice.advise(ctx, "810", invoice.number, invoice.esi_id, invoice.tdsp, objections)
-    codes, detail, window = advice.codes_of(objections), advice.told(objections), _window(ctx, invoice)
+    codes, detail, window = grounds.codes_of(objections), grounds.told(objections), _window(ctx, invoice)
     text = f"Not a Valid Invoice. {detail}"
     ctx.decide(text, window.rule, reference=invoice.number, reasons=codes, steps=window.steps)
     ctx.emit(InvoiceRejected(**heading(invoice), reasons=codes, detail=detail))
@@ -242,7 +243,11 @@ def _audited(ctx: Context, invoice: Payable, objections: Sequence[Objection]) ->
     result = Audit(invoice.total)
     causes = [_NOT_OWED[each.code] for each in objections if each.code in _NOT_OWED]
     if causes or not invoice.document:
-        cause, text, rule = next(iter(causes), "invalid"), advice.told(objections), _window(ctx, invoice).rule
+        cause, text, rule = (
+            next(iter(causes), "invalid"),
+            grounds.told(objections),
+            _window(ctx, invoice).rule,
+        )
         result.findings.append(Discrepancy(cause, "", invoice.total, NOTHING, rule, text))
         return result
     result = audit(ctx, invoice, TdspInvoice.model_validate_json(invoice.document))
@@ -260,7 +265,7 @@ def _accept(ctx: Context, invoice: Payable, objections: Sequence[Objection] = ()
     if invoice.is_cancel and objections:
         # No credit is taken for a cancel that does not hold.
         ctx.records.put(invoice.replace(status="rejected"))
-        detail = f"The cancel is not applied, but can no longer be rejected. {advice.told(objections)}"
+        detail = f"The cancel is not applied, but can no longer be rejected. {grounds.told(objections)}"
         return call_attention(ctx, invoice.esi_id, "cancel-not-applied", invoice.number, detail, window.rule)
     if original:
         invoice = invoice.replace(total=original.total)  # whichever sign the company gives its cancels
@@ -327,7 +332,7 @@ def reinstate(command: WithdrawRejection, ctx: Context) -> None:
     invoice = invoice_named(ctx, command)
     if invoice.status != "rejected" or not invoice.document:
         raise RefusedError("Only a rejected invoice that can still be read is reinstated.")
-    clashes = [o for o in assess(ctx, invoice.replace(faults=())).objections if o.code != advice.NOT_OURS]
+    clashes = [o for o in assess(ctx, invoice.replace(faults=())).objections if o.code != grounds.NOT_OURS]
     if any(each.code in _NOT_OWED or invoice.is_cancel for each in clashes):
-        raise RefusedError(advice.told(clashes))
+        raise RefusedError(grounds.told(clashes))
     _accept(ctx, invoice.replace(awaits="reinstatement"))  # so that its window is not opened again

@@ -63,7 +63,7 @@ def keep(ctx: Context, invoice: Payable) -> Payable:
     """Store the invoice, and open or drop our duty to pay it."""
     ctx.records.put(invoice)
     if invoice.balance > 0 and not cancel_of(ctx, invoice):
-        due = ctx.tariff.due(PAYMENT, due_date(invoice))
+        due = ctx.tariff_of(invoice.tdsp).due(PAYMENT, due_date(invoice))
         duty = ctx.deadlines.get(PAYMENT, invoice.number, esi_id=invoice.esi_id)
         if duty is None or duty.closed_at or duty.due != due.at:
             ctx.deadlines.open(PAYMENT, invoice.number, due, esi_id=invoice.esi_id)

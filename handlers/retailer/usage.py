@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
+from txset.clock import CPT
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.account import RetailAccount
 from txset.market.payable import Objection
@@ -11,7 +12,9 @@ from txset.market.received_usage import ReceivedIntervals, ReceivedUsage
 from txset.messages import Faulty, InvalidError, MonthlyUsage
 from txset.messages.retailer.usage import UsageGap, UsageReceived, UsageRefused, UsageWithdrawn
 from txset.messages.usage import CANCEL, FINAL, REPLACEMENT
+from txset.tariff.timelines import END_OF_DAY
 
+from .. import objections as grounds
 from . import advice, retailer, service_dates, usage_checks
 from .accounts import belongs_elsewhere, find_account, is_for_us
 from .tracking import relayed
@@ -31,11 +34,18 @@ def find_usage(ctx: Context, esi_id: str, reference: str) -> ReceivedUsage | Non
 
 def _date_faults(start: date | None, end: date | None, today: date) -> Iterator[Objection]:
     if not (start and end):
-        yield Objection(code=advice.BAD_DATE, text="The usage does not give its period.")
+        yield Objection(code=grounds.BAD_DATE, text="The usage does not give its period.")
     elif start > end:
-        yield Objection(code=advice.ENDS_BEFORE_IT_STARTS, text=f"The period starts on {start}, after {end}.")
+        yield Objection(
+            code=grounds.ENDS_BEFORE_IT_STARTS, text=f"The period starts on {start}, after {end}."
+        )
     elif end > today:
-        yield Objection(code=advice.IN_THE_FUTURE, text=f"The period ends on {end}, which is still to come.")
+        yield Objection(code=grounds.IN_THE_FUTURE, text=f"The period ends on {end}, which is still to come.")
+
+
+def _bill_window(message: MonthlyUsage) -> datetime | None:
+    day = message.bill_due_date
+    return datetime.combine(day, message.bill_due_time or END_OF_DAY, CPT) if day else None
 
 
 @retailer.on(MonthlyUsage)
@@ -44,11 +54,11 @@ def monthly_usage(message: MonthlyUsage, ctx: Context) -> None:
     heading = (message.esi_id, message.reference, tdsp or account.tdsp, ctx.received)
     if not is_for_us(ctx, message):
         return _refuse(
-            ctx, *heading, [Objection(code=advice.WRONG_PARTY, text="It is for another retailer.")]
+            ctx, *heading, [Objection(code=grounds.WRONG_PARTY, text="It is for another retailer.")]
         )
     if belongs_elsewhere(account, tdsp):
         text = "The premise is on record as another wires company's."
-        return _refuse(ctx, *heading, [Objection(code=advice.UNKNOWN_PREMISE, text=text)])
+        return _refuse(ctx, *heading, [Objection(code=grounds.UNKNOWN_PREMISE, text=text)])
     tolerance, (start, end) = (
         ctx.tariff.figure("usage-tolerance", ctx.today).value,
         usage_checks.dates(message),
@@ -66,6 +76,8 @@ def monthly_usage(message: MonthlyUsage, ctx: Context) -> None:
         end=end or date.min,
         final=message.action == FINAL,
         warnings=tuple(usage_checks.irregularities(message)),
+        bill_by=_bill_window(message),
+        membership_id=message.membership_id,
         **usage_checks.measured(message, tolerance),
     )
     if not usage.cancels:  # a cancel repeats its original, faults and all
@@ -91,7 +103,7 @@ def invalid_usage(faulty: Faulty, ctx: Context) -> None:
         raise RefusedError("An 824 cannot name usage that has no reference or no ESI ID.")
     earlier = find_usage(ctx, esi_id, reference)
     resent = earlier is not None and earlier.status == "rejected"
-    if objections := advice.objections_to(faulty, but_duplicate=resent):
+    if objections := grounds.objections_to(faulty, but_duplicate=resent):
         tdsp = faulty.fields.get("tdsp", {}).get("duns", "") or find_account(ctx, esi_id).tdsp
         _refuse(ctx, esi_id, reference, tdsp, ctx.received, objections)
     else:
@@ -129,15 +141,15 @@ def _settle_period(ctx: Context, usage: ReceivedUsage, patient: bool) -> bool:
     elif clash := next((other for other in current if other.overlaps(usage)), None):
         text = f"Usage {clash.reference}, for {clash.start} to {clash.end}, has not been cancelled."
         same = (clash.start, clash.end) == (usage.start, usage.end)
-        code = advice.DUPLICATE if same else advice.BAD_DATE
+        code = grounds.DUPLICATE if same else grounds.BAD_DATE
         if usage.purpose == REPLACEMENT:
             if patient:
                 return False
-            code = advice.BEFORE_ITS_CANCEL
+            code = grounds.BEFORE_ITS_CANCEL
         _reject(ctx, usage, [Objection(code=code, text=text)])
     elif service_dates.is_not_ours(ctx, account, usage.start, usage.end):
         text = f"We did not serve the premise for all of {usage.start} to {usage.end}."
-        _reject(ctx, usage, [Objection(code=advice.NOT_OURS, text=text)])
+        _reject(ctx, usage, [Objection(code=grounds.NOT_OURS, text=text)])
     else:
         _accept(ctx, account, usage, others)
     return True
@@ -183,12 +195,12 @@ def _settle_cancel(ctx: Context, cancel: ReceivedUsage, patient: bool) -> bool:
     others = usage_of(ctx, cancel.esi_id)
     if any(other.cancels == cancel.cancels and other.status == "applied" for other in others):
         text = f"Usage {cancel.cancels} was cancelled before."
-        _reject(ctx, cancel, [Objection(code=advice.ALREADY_CANCELLED, text=text)])
+        _reject(ctx, cancel, [Objection(code=grounds.ALREADY_CANCELLED, text=text)])
         return True
     clash = next((o for o in others if o.status == "current" and o.overlaps(cancel)), None)
     if (original and original.cancels) or (original is None and clash and clash.purpose != REPLACEMENT):
         text = f"The usage that we hold for this period is not {cancel.cancels}."
-        _reject(ctx, cancel, [Objection(code=advice.BAD_CROSS_REFERENCE, text=text)])
+        _reject(ctx, cancel, [Objection(code=grounds.BAD_CROSS_REFERENCE, text=text)])
         return True
     ctx.records.put(cancel.replace(status="applied"))
     ctx.decide(f"Usage {cancel.cancels} is cancelled.", _correction_rule(ctx), reference=cancel.reference)
@@ -218,8 +230,8 @@ def _reject(ctx: Context, usage: ReceivedUsage, objections: Sequence[Objection])
 def _refuse(
     ctx: Context, esi_id: str, reference: str, tdsp: str, received: datetime, objections: Sequence[Objection]
 ) -> None:
-    window, codes = ctx.tariff.due(WINDOW, received), advice.codes_of(objections)
-    detail, advised = advice.told(objections), False
+    window, codes = ctx.tariff.due(WINDOW, received), grounds.codes_of(objections)
+    detail, advised = grounds.told(objections), False
     if (duty := ctx.deadlines.get(WINDOW, reference, esi_id=esi_id)) is None or duty.closed_at:
         ctx.deadlines.open(WINDOW, reference, window, esi_id=esi_id)
     if window.met_by(ctx.now):

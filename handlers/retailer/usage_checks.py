@@ -12,7 +12,7 @@ from txset.market.received_usage import IntervalSeries
 from txset.messages import HistoricalUsage, Interval, MonthlyUsage, Quantity, Read, UsagePeriod
 from txset.messages.usage import ESTIMATED
 
-from .advice import BAD_INTERVALS, DOES_NOT_ADD_UP
+from ..objections import BAD_INTERVALS, DOES_NOT_ADD_UP
 
 KWH, KW = "KH", "K1"
 SUBTRACTIVE, OUTFLOW, MOBILE_GENERATION = "S", "I", "M"

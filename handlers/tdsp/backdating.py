@@ -16,6 +16,7 @@ from .invoicing import cancel_invoice
 from .measuring import recent_use
 from .periods import cancel_read_clocks
 from .restating import cancel_usage, invoice_of
+from .utility_bills import standing_bill
 
 
 def before_period(ctx: Context, last: LastRead, period: MeasuredPeriod) -> LastRead:
@@ -54,6 +55,8 @@ def undo_periods_after(
             cancel_invoice(ctx, invoice, reason)
             if services := [line for line in invoice.lines if line.item != DELIVERY]:
                 add_to_next_invoice(ctx, period.esi_id, period.retailer, "rebilled", *services)
+        elif period.utility_bill and (bill := standing_bill(ctx, period)) and bill.services:
+            add_to_next_invoice(ctx, period.esi_id, period.retailer, "rebilled", *bill.services)
         ctx.records.put(period.replace(doubt=""))
     ctx.emit(ReadsWithdrawn(esi_id=premise.esi_id, dates=tuple(period.end for period in undone)))
     return before_period(ctx, last, undone[0]), undone[0]

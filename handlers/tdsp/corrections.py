@@ -126,6 +126,8 @@ def _issue_of(ctx: Context, retailer: str, name: str) -> RebillIssue:
 
 def _not_before(ctx: Context, ordered: OrderedCorrection) -> datetime | None:
     """When the correction may be sent, if not yet. It gives each retailer the notice that is due."""
+    if not ctx.tariff.has("rebill-notice"):
+        return None
     waits = []
     for retailer in ordered.retailers:
         cause = _issue_of(ctx, retailer, ordered.issue)
@@ -146,8 +148,8 @@ def _not_before(ctx: Context, ordered: OrderedCorrection) -> datetime | None:
 
 def _defer(ctx: Context, ordered: OrderedCorrection, until: datetime) -> None:
     subject, esi_id = str(ordered.number), ordered.esi_id
-    ctx.deadlines.wait(WAIT, subject, until, RULE, esi_id=esi_id)
-    if ctx.deadlines.get(CORRECTED, subject, esi_id=esi_id) is None:
+    ctx.deadlines.wait(WAIT, subject, until, ctx.tariff.cite(RULE), esi_id=esi_id)
+    if ctx.tariff.has(CORRECTED) and ctx.deadlines.get(CORRECTED, subject, esi_id=esi_id) is None:
         ctx.deadlines.open(CORRECTED, subject, ctx.tariff.due(CORRECTED, ctx.received), esi_id=esi_id)
 
 

@@ -33,9 +33,9 @@ def _late_balance(invoice: IssuedInvoice, withheld: Decimal) -> Decimal:
 
 
 def await_late_fee(ctx: Context, fee: IssuedInvoice) -> None:
-    """A fee that is all that is left has 30 days beyond the grace period."""
+    """A fee that is all that is left has longer: from the end of the grace period, or from the notice."""
     if fee.collectible:
-        due = ctx.tariff.due(PENALTY_GRACE, ctx.tariff.due(GRACE, ctx.now).day)
+        due = ctx.tariff.due(PENALTY_GRACE, ctx.tariff.due(GRACE, ctx.now).day, requested=ctx.today)
         ctx.deadlines.open(PENALTY_GRACE, fee.number, due, esi_id=fee.esi_id, owed_by=fee.retailer)
         ctx.records.put(fee.replace(delinquent=True))
 
@@ -85,7 +85,7 @@ def day_after_due(deadline: Deadline, ctx: Context) -> None:
     if invoice.state != "live":
         return
     invoice = ctx.records.put(invoice.replace(delinquent=bool(invoice.collectible)))
-    balance = _late_balance(invoice, invoice.disputed)
+    balance = _late_balance(invoice, invoice.withheld)
     if balance and not invoice.late_balance:
         fee = _charge_fee(ctx, invoice, balance)
     if invoice.delinquent:

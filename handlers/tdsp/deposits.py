@@ -8,12 +8,15 @@ from txset.market.standing import Security, Standing
 from txset.messages.tdsp.standing import (
     AgreeDeposit,
     ApplyDeposit,
+    DepositInterestPaid,
     DepositReceived,
     DepositRefunded,
+    PayDepositInterest,
     RefundDeposit,
 )
 from txset.tariff import cents
 
+from ..security import note_security
 from . import tdsp
 from .ledger import interest, post
 from .payments import pay
@@ -26,9 +29,15 @@ def _cash(standing: Standing) -> Decimal:
     return sum((each.amount for each in standing.security if each.form == CASH), NOTHING)
 
 
+def _accrued(ctx: Context, standing: Standing) -> Decimal:
+    cash = (each for each in standing.security if each.form == CASH)
+    earned = sum((interest(ctx, "deposit", each.amount, each.day) for each in cash), NOTHING)
+    return earned - standing.interest_paid
+
+
 def _add(ctx: Context, duns: str, amount: Decimal, form: str) -> None:
     standing, security = standing_of(ctx, duns), Security(day=ctx.today, amount=amount, form=form)
-    ctx.records.put(standing.replace(security=(*standing.security, security)))
+    note_security(ctx, standing.replace(security=(*standing.security, security)))
 
 
 def _pay_delinquent(ctx: Context, duns: str, cash: Decimal) -> Decimal:
@@ -44,7 +53,7 @@ def _pay_delinquent(ctx: Context, duns: str, cash: Decimal) -> Decimal:
 @tdsp.on(AgreeDeposit)
 def agree_deposit(command: AgreeDeposit, ctx: Context) -> None:
     standing = standing_of(ctx, command.duns)
-    ctx.records.put(standing.replace(deposit_required=cents(command.amount), deposit_agreed=True))
+    note_security(ctx, standing.replace(deposit_required=cents(command.amount), deposit_agreed=True))
     ctx.decide(f"The deposit of {standing.duns} is agreed at ${command.amount}.", "Pro-forma tariff 4.5.2.2")
     consider_cure(ctx, standing.duns)
 
@@ -69,16 +78,28 @@ def apply_deposit(command: ApplyDeposit, ctx: Context) -> None:
     consider_cure(ctx, standing.duns)
 
 
+@tdsp.on(PayDepositInterest)
+def pay_deposit_interest(command: PayDepositInterest, ctx: Context) -> None:
+    standing = standing_of(ctx, command.duns)
+    accrued = _accrued(ctx, standing)
+    amount = max(min(accrued, standing.deposit_held + accrued - standing.deposit_required), NOTHING)
+    post(ctx, standing.duns, "interest on deposit", amount, "interest", "cash", command.key)
+    ctx.records.put(standing.replace(interest_paid=standing.interest_paid + amount))
+    ctx.decide(
+        f"${amount} of interest is paid to {standing.duns}.", "Pro-forma tariff 4.5.2.4", accrued=accrued
+    )
+    ctx.emit(DepositInterestPaid(retailer=standing.duns, amount=amount, accrued=accrued))
+
+
 @tdsp.on(RefundDeposit)
 def refund_deposit(command: RefundDeposit, ctx: Context) -> None:
     standing = standing_of(ctx, command.duns)
     if not standing.security:
         raise RefusedError(f"{standing.duns} has no deposit.")
-    cash = (each for each in standing.security if each.form == CASH)
-    earned = sum((interest(ctx, "deposit", each.amount, each.day) for each in cash), NOTHING)
+    earned = _accrued(ctx, standing)
     post(ctx, standing.duns, "interest on deposit", earned, "interest", "deposits", command.key)
     refund = _pay_delinquent(ctx, standing.duns, _cash(standing) + earned)
     post(ctx, standing.duns, "deposit refunded", refund, "deposits", "cash", command.key)
-    ctx.records.put(standing_of(ctx, standing.duns).replace(security=()))
+    ctx.records.put(standing_of(ctx, standing.duns).replace(security=(), interest_paid=NOTHING))
     ctx.decide(f"${refund} is returned to {standing.duns}.", "Pro-forma tariff 4.5.2.6", interest=earned)
     ctx.emit(DepositRefunded(retailer=standing.duns, amount=refund, interest=earned, day=ctx.today))

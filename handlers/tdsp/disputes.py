@@ -35,6 +35,7 @@ from .restating import INTEREST_PAID, is_current
 from .standing import consider_cure, standing_of
 
 RULE = "Pro-forma tariff 4.4.8"
+WITHHOLDING = "disputes-withheld"
 INTEREST_OWED = "INT001"
 OTHER_CREDIT = "CRE030"  # ERCOT's list has no code for a dispute; this is the nearest
 
@@ -58,13 +59,15 @@ def open_dispute(command: OpenDispute, ctx: Context) -> None:
             DisputeBarred(esi_id=esi_id, retailer=invoice.retailer, invoice=invoice.number, limit=limit.day)
         )
         return
-    ctx.decide(f"${amount} is disputed, and may be withheld.", RULE, esi_id=esi_id, reference=invoice.number)
+    pay_first = not (command.withholding_agreed or ctx.tariff.allows(WITHHOLDING, sent))
+    text = f"${amount} is disputed, {'but must be paid first' if pay_first else 'and may be withheld'}."
+    ctx.decide(text, RULE, esi_id=esi_id, reference=invoice.number)
     ctx.deadlines.open(
         DISPUTE_RESPONSE, invoice.number, ctx.tariff.due(DISPUTE_RESPONSE, sent), esi_id=esi_id
     )
-    disputed = rebalance(ctx, invoice, invoice.replace(disputed=amount), ctx.received)
+    disputed = rebalance(ctx, invoice, invoice.replace(disputed=amount, pay_first=pay_first), ctx.received)
     if sent <= invoice.due:
-        reconsider_fee(ctx, disputed, withheld=amount)
+        reconsider_fee(ctx, disputed, withheld=disputed.withheld)
     consider_cure(ctx, invoice.retailer)
 
 
@@ -81,15 +84,17 @@ def _disputed(ctx: Context, number: str) -> IssuedInvoice:
 
 @tdsp.on(AnswerDispute)
 def answer_dispute(command: AnswerDispute, ctx: Context) -> None:
-    invoice, window = _disputed(ctx, command.invoice), ctx.tariff.due(DISPUTE_ESCALATION, ctx.received)
-    ctx.deadlines.wait(DISPUTE_ESCALATION, invoice.number, window.at, window.rule, esi_id=invoice.esi_id)
+    invoice = _disputed(ctx, command.invoice)
+    if ctx.tariff.has(DISPUTE_ESCALATION):
+        window = ctx.tariff.due(DISPUTE_ESCALATION, ctx.received)
+        ctx.deadlines.wait(DISPUTE_ESCALATION, invoice.number, window.at, window.rule, esi_id=invoice.esi_id)
 
 
-def _credit_lines(invoice: IssuedInvoice, credit: Decimal, refund: Decimal) -> list[BilledLine]:
+def _credit_lines(invoice: IssuedInvoice, credit: Decimal, refund: Decimal, rule: str) -> list[BilledLine]:
     """What was paid comes back. What was withheld is only shown, since it was never paid."""
     parts = (("DISPUTE REFUND", refund, True), ("DISPUTED AMOUNT WRITTEN OFF", credit - refund, False))
     return [
-        flat_charge(OTHER_CREDIT, text, -amount, RULE, invoice.number).replace(
+        flat_charge(OTHER_CREDIT, text, -amount, rule, invoice.number).replace(
             item=PREMISE_LEVEL, summed=summed
         )
         for text, amount, summed in parts
@@ -116,9 +121,17 @@ def _resolve(ctx: Context, invoice: IssuedInvoice, credit: Decimal) -> None:
     number, esi_id, retailer = invoice.number, invoice.esi_id, invoice.retailer
     ctx.deadlines.cancel(DISPUTE_ESCALATION, number, esi_id=esi_id)
     refund = min(max(credit - invoice.balance, NOTHING), credit)
-    withheld = max(min(invoice.disputed, invoice.balance) - credit, NOTHING)
-    ours = interest_on_overpayment(ctx, "dispute", invoice, invoice.owed - credit)
-    theirs = interest(ctx, "dispute", withheld, invoice.due)
+    withheld = max(min(invoice.withheld, invoice.balance) - credit, NOTHING)
+    if ctx.tariff.allows("dispute-interest-from-due-date", ctx.today):
+        ours = interest(ctx, "dispute", refund, invoice.due)
+    else:
+        ours = interest_on_overpayment(ctx, "dispute", invoice, invoice.owed - credit)
+    theirs = (
+        interest(ctx, "dispute", withheld, invoice.due)
+        if ctx.tariff.allows(WITHHOLDING, ctx.today)
+        else NOTHING
+    )
+    rule = ctx.tariff.cite(RULE)
 
     post(ctx, retailer, "dispute credit", credit, "revenue", "receivable", number)
     post(ctx, retailer, "refund moved to the next invoice", refund, "receivable", "revenue", number)
@@ -130,6 +143,8 @@ def _resolve(ctx: Context, invoice: IssuedInvoice, credit: Decimal) -> None:
     reconsider_fee(ctx, ctx.records.put(resolved))
     resolved = find_invoice(ctx, number).replace(due=_falls_due(ctx, invoice, withheld))
     ctx.records.put(resolved)
+    if invoice.pay_first:  # the credit may have covered all that was left to pay
+        rebalance(ctx, invoice, resolved, ctx.received)
     if withheld and resolved.kind == LATE_PAYMENT:
         await_late_fee(ctx, resolved)
     elif withheld:
@@ -137,10 +152,10 @@ def _resolve(ctx: Context, invoice: IssuedInvoice, credit: Decimal) -> None:
             ctx.deadlines.cancel(kind, number, esi_id=esi_id)
         await_payment(ctx, resolved)
 
-    lines = _credit_lines(invoice, credit, refund)
+    lines = _credit_lines(invoice, credit, refund, rule)
     for code, amount in ((INTEREST_PAID, -ours), (INTEREST_OWED, theirs)):
         if amount:
-            lines.append(flat_charge(code, "INTEREST ON DISPUTED AMOUNT", amount, RULE, number))
+            lines.append(flat_charge(code, "INTEREST ON DISPUTED AMOUNT", amount, rule, number))
     if lines:
         add_to_next_invoice(ctx, esi_id, retailer, "dispute", *lines)
     ctx.decide(
@@ -189,4 +204,4 @@ def reinstate_invoice(command: ReinstateInvoice, ctx: Context) -> None:
         raise RefusedError(f"The period of the invoice {invoice.number} was undone by a backdated order.")
     ctx.deadlines.meet(DISPUTE_RESPONSE, invoice.number, esi_id=invoice.esi_id)
     invoice = reinstate(ctx, invoice)
-    _resolve(ctx, invoice.replace(disputed=max(invoice.owed, NOTHING)), NOTHING)
+    _resolve(ctx, invoice.replace(disputed=max(invoice.owed, NOTHING), pay_first=False), NOTHING)

@@ -20,8 +20,9 @@ def watch_estimates(ctx: Context, period: MeasuredPeriod) -> None:
         if period.spans and period.spans[0].begin_estimated:
             stop_estimate_clocks(ctx, period)
         return
-    ctx.deadlines.open(TRUE_UP, str(period.end), ctx.tariff.due(TRUE_UP, period.end), esi_id=esi_id)
-    if estimate.reason == DENIED_ACCESS:
+    if ctx.tariff.has(TRUE_UP):
+        ctx.deadlines.open(TRUE_UP, str(period.end), ctx.tariff.due(TRUE_UP, period.end), esi_id=esi_id)
+    if estimate.reason == DENIED_ACCESS and ctx.tariff.has(ACCESS_REMEDY):
         most = ctx.tariff.figure("denied-access-months", period.end)
         ctx.decide(f"Access has been denied for {estimate.denials} months in a row.", most.rule)
         if estimate.denials == most.value:
@@ -90,7 +91,7 @@ def true_up(ctx: Context, premise: Premise, periods: list[MeasuredPeriod], at: i
     base = spans[0]
     used = advance(base.begin, actual.reading, base.dials)
     overestimated = used < sum(advance(span.begin, span.reading, span.dials) for span in spans)
-    too_old = ctx.today > ctx.tariff.due(TRUE_UP, base.end).day
+    too_old = ctx.tariff.has(TRUE_UP) and ctx.today > ctx.tariff.due(TRUE_UP, base.end).day
     if not (overestimated or too_old or (premise.meter_class == "non-standard" and len(run) >= 2)):
         return periods
     days, restated = (actual.end - base.start).days, list(periods)

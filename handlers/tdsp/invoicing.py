@@ -23,8 +23,9 @@ from txset.messages.tdsp.billing import InvoiceIssued
 from txset.messages.tdsp.corrections import InvoiceCancelled
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 
+from ..security import note_billing
 from .ledger import post
-from .standing import consider_cure, note_billing
+from .standing import consider_cure
 
 PAYMENT, LATE_FEE, GRACE, PENALTY_GRACE = "payment", "late-fee", "delinquency-grace", "penalty-grace"
 REISSUE, DISPUTE_RESPONSE, DISPUTE_ESCALATION = "invoice-reissue", "dispute-response", "dispute-escalation"

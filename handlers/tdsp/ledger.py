@@ -9,6 +9,7 @@ from txset.market.invoice import NOTHING, IssuedInvoice
 from txset.market.ledger import Account, InterestRate, LedgerEntry
 from txset.messages.tdsp.receivables import InterestKind, SetInterestRate
 from txset.tariff import cents, compound_interest
+from txset.tariff.money import simple_interest
 
 from . import tdsp
 
@@ -38,7 +39,7 @@ def set_interest_rate(command: SetInterestRate, ctx: Context) -> None:
 
 
 def interest(ctx: Context, kind: InterestKind, amount: Decimal, since: date) -> Decimal:
-    """Compounded monthly, to today."""
+    """To today."""
     if not amount or since >= ctx.today:
         return NOTHING
     rates = {}
@@ -46,7 +47,8 @@ def interest(ctx: Context, kind: InterestKind, amount: Decimal, since: date) -> 
         if (given := ctx.records.get(InterestRate, f"{kind}/{year}")) is None:
             raise RefusedError(f"Interest is due: send set_interest_rate with kind {kind} and year {year}.")
         rates[year] = given.rate
-    return compound_interest(amount, rates, since, ctx.today)
+    accrue = compound_interest if ctx.tariff.allows("interest-compounds", ctx.today) else simple_interest
+    return accrue(amount, rates, since, ctx.today)
 
 
 def interest_on_overpayment(

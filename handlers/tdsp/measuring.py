@@ -127,10 +127,12 @@ def _doubt_about_estimate(ctx: Context, period: MeasuredPeriod, recent: Sequence
         remedy = ctx.deadlines.get(ACCESS_REMEDY, period.esi_id, esi_id=period.esi_id)
         if remedy and remedy.closed_at is None and period.end > remedy.due.date():
             return f"Estimating for denied access had to end on {remedy.due.date()} (4.7.2.1)."
-    elif estimate.reason != "mass-transition":
+    elif estimate.reason != "mass-transition" and ctx.tariff.has("consecutive-estimates"):
         most = ctx.tariff.figure("consecutive-estimates", period.end).value
         if estimate.in_a_row > most:
             return f"No more than {most} reads in a row may be estimated (4.7.2.2)."
+    if not ctx.tariff.has("estimate-ceiling"):
+        return ""
     ceiling = ctx.tariff.figure("estimate-ceiling", period.end).value
     if recent and period.kwh and period.kwh >= recent[-1].kwh * ceiling:
         return f"The estimate is at least {ceiling} times the last actual {recent[-1].kwh} kWh (4.8.1.4)."

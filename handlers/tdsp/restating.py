@@ -19,6 +19,7 @@ from .periods import FOLLOWS_HELD, bill, hold, is_barred, report
 from .pricing import Priced, price
 from .schedules import follow_demand, schedule_after
 from .usage_reports import send_usage
+from .utility_bills import open_bill, standing_bill, withdraw_bill
 
 INTEREST_PAID = "INT003"
 
@@ -56,6 +57,8 @@ def refund_interest(
     ctx: Context, invoice: IssuedInvoice, lines: Sequence[BilledLine]
 ) -> tuple[BilledLine, ...]:
     """4.4.3: on an overcharge that was paid, unless it is corrected within three billing cycles."""
+    if not ctx.tariff.has("interest-free-cycles"):
+        return ()
     free, first = ctx.tariff.figure("interest-free-cycles", ctx.today), invoice
     while first.original:
         first = find_invoice(ctx, first.original)
@@ -76,11 +79,13 @@ def _rebilling(
             f"The period to {new.end} would be doubtful. {doubt} Give `verified` if it is right."
         )
     priced, invoice = price(ctx, new, news[:at]), invoice_of(ctx, old)
-    if invoice is None:
+    if (sent := invoice or (standing_bill(ctx, old) if old.utility_bill else None)) is None:
         return _Step(at, priced, usage=True) if remeasured or resend else None
-    charged = [line for line in invoice.lines if line.item == DELIVERY]
+    charged = [line for line in sent.lines if line.item == DELIVERY]
     if not (remeasured or resend or _figures(charged) != _figures(priced.lines)):
         return None
+    if invoice is None:  # the company's own bill, which its Delivery Service Tariff governs
+        return _Step(at, priced, remeasured or resend or not rates_only)
     if is_barred(ctx, old, _total(priced.lines) - _total(charged)):
         # 4.8.3(4): the data is corrected no matter when.
         return _Step(at, priced, usage=True) if remeasured or resend else None
@@ -118,6 +123,8 @@ def _plan(
 
 def cancel_usage(ctx: Context, period: MeasuredPeriod, reason: str) -> None:
     """Usage that was rejected is not on file, and needs no cancel."""
+    if period.utility_bill:
+        withdraw_bill(ctx, period, usage_too=True)
     if period.usage_reference:
         cancel = send_usage(ctx, period, CANCEL, period.usage_reference)
         ctx.decide(
@@ -131,6 +138,9 @@ def cancel_usage(ctx: Context, period: MeasuredPeriod, reason: str) -> None:
 def _replace(ctx: Context, period: MeasuredPeriod, step: _Step) -> MeasuredPeriod:
     if step.usage:
         period = report(ctx, period, REPLACEMENT if period.usage_reference else ORIGINAL)
+    if period.utility_bill and (before := standing_bill(ctx, period)):
+        withdraw_bill(ctx, period, usage_too=False)
+        return open_bill(ctx, period, (*step.priced.lines, *before.services), new_usage=step.usage)
     if step.invoice is None:
         return period
     lines = (*step.priced.lines, *(line for line in step.invoice.lines if line.item != DELIVERY))

@@ -172,8 +172,14 @@ def _estimation(estimate: Estimate | None) -> Estimation:
     )
 
 
-def send_usage(ctx: Context, period: MeasuredPeriod, purpose: str = ORIGINAL, cancels: str = "") -> str:
-    """Send the period's 867_03 to ERCOT, and return its reference."""
+def send_usage(
+    ctx: Context,
+    period: MeasuredPeriod,
+    purpose: str = ORIGINAL,
+    cancels: str = "",
+    bill_by: datetime | None = None,
+) -> str:
+    """Send the period's 867_03 to ERCOT, and return its reference. `bill_by` ends the bill window."""
     loops = detail_loops(ctx, period, intervals=True, registers=True)
     if period.intervals:
         net = UsagePeriod(
@@ -195,6 +201,9 @@ def send_usage(ctx: Context, period: MeasuredPeriod, purpose: str = ORIGINAL, ca
         "action": FINAL if period.final_for else "",
         "order_reference": period.final_for,
         "power_region": "ERCOT",
+        "membership_id": period.membership_id,
+        "bill_due_date": bill_by.date() if bill_by else None,
+        "bill_due_time": bill_by.time() if bill_by else None,
         "estimation": _estimation(period.estimate) if period.estimated else None,
         "tdsp": ctx.us,
         "ercot": ctx.party(ercot.duns),

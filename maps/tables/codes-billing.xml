@@ -178,6 +178,7 @@
     <code id="FAC001" confirmed="true">Additional facilities</code>
     <code id="FFR001" confirmed="true">Non-metered service</code>
     <code id="LAA001" confirmed="true">Labour and material</code>
+    <code id="ENC001">A retailer's energy charge, on an 810_03</code>
     <code id="DMD001" confirmed="true">Demand charge</code>
     <code id="SER001" confirmed="true">Company-specific discretionary service</code>
     <code id="SER009" confirmed="true">Account initiation</code>

@@ -139,7 +139,9 @@ def _audit_age(invoice: Invoice, issued: date, tariff: Tariff, evidence: Evidenc
     if issued <= (limit := tariff.due("underbilling", first)).day:
         return
     if original is None and invoice.purpose == REPLACEMENT:
-        audit.unverified.append("The 150-day limit: the rebill is past it, but its original is not known.")
+        audit.unverified.append(
+            "The limit on underbilling: the rebill is past it, but its original is not known."
+        )
         return
     most: Decimal = original.total if original else NOTHING
     if audit.expected > most:

@@ -78,6 +78,7 @@ class IssuedInvoice(Record):
     applied: tuple[Decimal, ...] = ()  # what is paid of each line
     credited: Decimal = NOTHING  # by the resolution of a dispute
     disputed: Decimal = NOTHING
+    pay_first: bool = False  # MOU/EC access tariff 4.4.3.7: what is disputed is due all the same
     delinquent: bool = False
     late_balance: Decimal = NOTHING  # on which the late fee was charged
     late_fee: str = ""
@@ -99,9 +100,13 @@ class IssuedInvoice(Record):
         return self.owed - self.paid
 
     @property
-    def collectible(self) -> Decimal:
+    def withheld(self) -> Decimal:
         """4.4.8: a retailer may withhold what it disputes."""
-        return max(self.balance - self.disputed, NOTHING)
+        return NOTHING if self.pay_first else self.disputed
+
+    @property
+    def collectible(self) -> Decimal:
+        return max(self.balance - self.withheld, NOTHING)
 
 
 class RebillIssue(Record):

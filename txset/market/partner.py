@@ -6,7 +6,6 @@ from pydantic import Field
 
 from txset.market.record import Index, Record
 
-
 # Who bills the customer: the retailer for everything, each for its own, or the utility for everything.
 BillingOption = Literal["retailer", "separate", "utility"]
 

@@ -31,6 +31,8 @@ class ReceivedUsage(Record):
     interval: bool = False
     meters: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    bill_by: datetime | None = None  # the end of the bill window, where the utility bills the customer
+    membership_id: str = ""
 
     def overlaps(self, other: "ReceivedUsage") -> bool:
         return (self.start, self.end) == (other.start, other.end) or (

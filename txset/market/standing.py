@@ -23,6 +23,7 @@ class Standing(Record):
     deposit_required: Decimal = NOTHING
     deposit_agreed: bool = False  # an agreed amount stands in place of the estimate
     security: tuple[Security, ...] = ()
+    interest_paid: Decimal = NOTHING  # of what the cash on deposit has earned
     unapplied: Decimal = NOTHING  # money received that names no invoice of this retailer's
 
     def index(self) -> Index:

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import ClassVar, Literal, NamedTuple
 
+from txset.market.partner import BillingOption
 from txset.market.record import Index, Record, Value
 
 EstimateReason = Literal["denied-access", "mass-transition", "tampering", "weather", "other"]
@@ -100,6 +101,9 @@ class MeasuredPeriod(Record):
     usage_reference: str = ""  # of the 867_03 that stands
     invoice: str = ""
     first_billed: date | None = None
+    billing: BillingOption = "retailer"
+    membership_id: str = ""
+    utility_bill: str = ""  # in place of `invoice`, where the company bills the customer
 
     def index(self) -> Index:
         status = "held" if self.doubt else "billed"

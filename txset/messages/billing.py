@@ -79,6 +79,7 @@ class TdspInvoice(Invoice):
 
 class MouInvoice(Invoice):
     type: ClassVar[str] = "810_03"
+    account_number: str = ""
 
 
 class RemittedItem(Model):
@@ -87,6 +88,8 @@ class RemittedItem(Model):
     account_number: str = ""
     usage_reference: str = ""
     esi_id: str = ""
+    billed: Decimal | None = None
+    adjustment: Decimal | None = None  # on an 820_03, less the utility's billing fee
 
 
 class Remittance(Business):

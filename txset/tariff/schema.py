@@ -315,6 +315,7 @@ class Equivalents(Table):
 class Book(Table):
     name: str
     cite: str
+    title: str = ""  # as a formal notice names the tariff
     complete_through: Day | None = None
     equivalents: Equivalents | None = None
     holidays: dict[str, Holidays] = {}

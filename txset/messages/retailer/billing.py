@@ -36,6 +36,7 @@ class DisputeInvoice(InvoiceCommand):
     command: ClassVar[str] = "dispute_invoice"
     amount: Annotated[Money, Field(gt=0)]
     basis: Remark
+    withholding_agreed: bool = Field(False, description="It need not be paid first (MOU/EC 4.4.3.7).")
 
 
 class RecordDisputeAnswer(InvoiceCommand):

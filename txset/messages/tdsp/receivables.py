@@ -48,6 +48,7 @@ class OpenDispute(Command):
     duns: Duns = Field(description="The retailer that gave the notice.")
     amount: Amount
     date: dt.date | None = Field(None, description="When the notice was sent (default: today).")
+    withholding_agreed: bool = Field(False, description="It need not be paid first (MOU/EC 4.4.3.7).")
 
 
 class AnswerDispute(Command):

@@ -55,6 +55,22 @@ class RefundDeposit(Command):
     duns: Duns
 
 
+class PayDepositInterest(Command):
+    """At a quarter's review, pay out the interest that lifts a deposit above what is required."""
+
+    command: ClassVar[str] = "pay_deposit_interest"
+    duns: Duns
+
+
+class DepositInterestPaid(Event):
+    """Pay the retailer `amount`. The rest of what has `accrued` stays with the deposit."""
+
+    event: ClassVar[str] = "deposit_interest_paid"
+    retailer: str
+    amount: Decimal
+    accrued: Decimal
+
+
 class RetailerDefaulted(Event):
     """The retailer is in default, and can enroll nobody until it cures."""
 
