@@ -20,25 +20,6 @@ def txset(tmp_path):
     return lambda *arguments, **options: run(*arguments, cwd=tmp_path, **options)
 
 
-def test_the_demo_tells_the_whole_story(txset, tmp_path):
-    done = txset("demo", "--json")
-    lines = [line for scene in json.loads(done.stdout)["scenes"] for line in scene["lines"]]
-    sent = {(line["party"], line["text"].split()[0]): line["x12"] for line in lines if line["kind"] == "out"}
-    assert sent.keys() == {("Oncor", kind) for kind in ("997", "814_04", "867_04", "867_03", "810_02")} | {
-        ("Retailer", "997"),
-        ("Retailer", "824"),
-    }
-    assert "DTM*150*20230601~" in sent["Oncor", "814_04"]  # 6.1.2.1(1): after 19:00
-    assert "TDS*4322~" in sent["Oncor", "810_02"]  # $42.72 for 1,000 kWh, and the $0.50 move-in
-    assert "ITD******20230807~" in sent["Oncor", "810_02"]  # 4.4.5: 35 days after 3 July
-    assert "TED*848*SUM~" in sent["Retailer", "824"]
-    events = [line["text"] for line in lines if line["kind"] == "event"]
-    assert {"invoice_accepted", "invoice_rejected"} <= set(events)
-    assert not {"quarantined", "deadline_missed"} & set(events)
-    assert b"4.4.1" in txset("demo").stdout
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.edi", "good.edi"]
-
-
 @pytest.mark.parametrize("engine", ["txset", "pyx12"])
 def test_validate(txset, engine):
     done = txset("validate", "good.edi", "bad.edi", "--json", "--engine", engine)

@@ -117,5 +117,5 @@ def sequence_diagram(result: Result) -> Element:
         viewBox=f"0 0 {diagram.width} {diagram.y}",
         width=diagram.width,
         role="img",
-        aria_label=f"Sequence diagram: {result.name}",
+        aria_label="Sequence diagram",
     )

@@ -14,6 +14,7 @@ from txset.conformance.matching import (
     match_text,
     match_value,
     segment_diff,
+    shown,
 )
 from txset.conformance.scenario import Expect, Sent
 from txset.market.partner import ERCOT
@@ -136,7 +137,7 @@ def judge(
         missing, extra, names = _pair(
             getattr(expect, f"{kind}s"), getattr(happened, f"{kind}s"), match_value, names
         )
-        report += [f"- expected {kind}: {json.dumps(item)}" for item in missing]
+        report += [f"- expected {kind}: {shown(json.dumps(item), names)}" for item in missing]
         if not missing and (is_flight or kind == "decision"):  # only those that it is about are named
             extra = [item for item in extra if item.get("event") in ALARMS]
         report += [f"+ unexpected {kind}: {json.dumps(item)}" for item in extra]

@@ -36,7 +36,7 @@ def fill(value: Any, names: Mapping[str, str]) -> Any:
     return _NAME.sub(known, value) if isinstance(value, str) else value
 
 
-def _shown(text: str, names: Names) -> str:
+def shown(text: str, names: Names) -> str:
     return _NAME.sub(lambda match: names.get(match[1], match[0]), text)
 
 
@@ -44,7 +44,7 @@ def match_text(expected: str, actual: str, names: Names) -> Names | None:
     """The names with any new captures, or None when the two differ. `...` inside a text is any text."""
     if expected == "?":
         return names if actual else None
-    pieces = _NAME.split(_shown(expected, names))
+    pieces = _NAME.split(shown(expected, names))
     pattern = "(.+?)".join(".*".join(map(re.escape, piece.split(GAP))) for piece in pieces[::2])
     found = re.fullmatch(pattern, actual, re.DOTALL)
     return names | dict(zip(pieces[1::2], found.groups(), strict=True)) if found else None
@@ -95,16 +95,20 @@ def segment_diff(expected: Sequence[str], actual: Sequence[str], names: Names) -
             (n for n in range(at, len(actual)) if match_segment(line, actual[n], names) is not None), None
         )
         if line != GAP:
-            resolved.append(_shown(line, names) if fit is None else actual[fit])
+            resolved.append(shown(line, names) if fit is None else actual[fit])
             at = at if fit is None else fit + 1
-    extra = "  " if GAP in expected else "+ "
     diff = []
     for tag, a, b, c, d in difflib.SequenceMatcher(
         None, resolved, list(actual), autojunk=False
     ).get_opcodes():
         diff += [f"{'  ' if tag == 'equal' else '- '}{segment}" for segment in resolved[a:b]]
         if tag != "equal":
-            diff += [f"{extra if tag == 'insert' else '+ '}{segment}" for segment in actual[c:d]]
+            # Where a gap allows other segments, only those that could be the missing ones are marked.
+            ids = {segment.partition("*")[0] for segment in resolved[a:b]}
+            diff += [
+                f"{'  ' if GAP in expected and s.partition('*')[0] not in ids else '+ '}{s}"
+                for s in actual[c:d]
+            ]
     return diff
 
 
@@ -135,7 +139,7 @@ def match_value(expected: Any, actual: Any, names: Names) -> Names | None:
         pairs = list(zip(expected, actual, strict=True))
     else:
         text = str(actual).lower() if isinstance(actual, bool) else "null" if actual is None else str(actual)
-        return names if _same_meaning(_shown(expected, names), text) else match_text(expected, text, names)
+        return names if _same_meaning(shown(expected, names), text) else match_text(expected, text, names)
     result: Names | None = names
     for one, other in pairs:
         result = None if result is None else match_value(one, other, result)

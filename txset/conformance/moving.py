@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from txset.conformance.matching import fill
 from txset.conformance.scenario import Scenario, Step
 from txset.x12.reader import file_chunks
 
@@ -21,6 +22,9 @@ _TIME = re.compile(r"20\d\d-\d\d-\d\d[T ]\d\d:.*")
 _ESI_ID = re.compile(r"(?<![\w.])10\d{15,20}(?!\w)")
 _COMPANY = 7  # the digits of an ESI ID that name the wires company
 _MADE_UP = "99"  # follows them in the ESI IDs made here
+_MADE_UP_DUNS = "990"  # begins the DUNS numbers made here
+_MADE_UP_ID = re.compile(rf"(?<![\w.])(?:10\d{{5}}{_MADE_UP}\d{{8,13}}|{_MADE_UP_DUNS}\d{{6}})(?!\d)")
+_DUNS = re.compile(r"(?<![\w.])\d{9}(?=(?:\d{4})?(?!\w))")
 
 
 def _texts(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -55,12 +59,30 @@ def _references(scenario: Scenario) -> Iterator[str]:
             yield from (elements[n] for n in _REFERENCES.get(elements[0], ()) if n < len(elements))
 
 
-class Move:
-    """Rewrites a scenario's texts. Every date moves by the same number of days."""
+def _digits(count: int) -> str:
+    return "".join(secrets.choice("0123456789") for _ in range(count))
 
-    def __init__(self, scenario: Scenario, days: int, *, new_premises: bool) -> None:
+
+def _other_retailers(scenario: Scenario, party: str) -> set[str]:
+    """The DUNS of each retailer that the outside system, which plays `party`, is told of."""
+    registered = (command for command in scenario.given if command.get("command") == "register_partner")
+    partners = [*scenario.cast.values(), *registered]
+    found = {fill(str(p.get("duns")), scenario.values)[:9] for p in partners if p.get("role") == "retailer"}
+    return found - {fill(str(scenario.cast[party].get("duns")), scenario.values)[:9]}
+
+
+class Move:
+    """Rewrites a scenario's texts. Every date moves by the same number of days.
+
+    A system that `can_be_set_up` by commands also gets new premises and new retailers, so that what one
+    scenario leaves behind, such as a default, does not bear on the next.
+    """
+
+    def __init__(self, scenario: Scenario, days: int, party: str, *, can_be_set_up: bool) -> None:
         self._shift = timedelta(days)
-        self._new_premises = new_premises
+        self._new_premises = can_be_set_up
+        others = _other_retailers(scenario, party) if can_be_set_up else ()
+        self._retailers = {duns: _MADE_UP_DUNS + _digits(6) for duns in others}
         self._esi_ids: dict[str, str] = {}
         self._captures = itertools.count(1)
         tag = secrets.token_hex(3).upper()
@@ -75,8 +97,8 @@ class Move:
 
     def _esi_id(self, found: re.Match[str]) -> str:
         if (old := found[0]) not in self._esi_ids:
-            digits = "".join(secrets.choice("0123456789") for _ in old[_COMPANY + len(_MADE_UP) :])
-            self._esi_ids[old] = old[:_COMPANY] + _MADE_UP + digits
+            start = old[:_COMPANY] + _MADE_UP
+            self._esi_ids[old] = start + _digits(len(old) - len(start))
         return self._esi_ids[old]
 
     def _segment(self, found: re.Match[str]) -> str:
@@ -84,19 +106,21 @@ class Move:
         places = _MENTIONS[elements[0]]
         return "*".join(self._references.get(e, e) if n in places else e for n, e in enumerate(elements))
 
+    def _with_new_retailers(self, text: str) -> str:
+        return _DUNS.sub(lambda duns: self._retailers.get(duns[0], duns[0]), text)
+
     def text(self, text: str) -> str:
         if "*" in text:
             text = _SEGMENT.sub(self._segment, text)
         else:
             text = re.sub(r"\w+", lambda word: self._references.get(word[0], word[0]), text)
-        text = _DATE.sub(self._date, text)
+        text = _DATE.sub(self._date, self._with_new_retailers(text))
         return _ESI_ID.sub(self._esi_id, text) if self._new_premises else text
 
     def is_anothers(self, text: str) -> bool:
-        """Whether this is about a premise that was made up for some other scenario, and none of ours."""
-        found = set(_ESI_ID.findall(text))
-        made_up = any(esi_id[_COMPANY:].startswith(_MADE_UP) for esi_id in found)
-        return self._new_premises and made_up and found.isdisjoint(self._esi_ids.values())
+        """Whether this is about premises or retailers that were made up for other scenarios only."""
+        found, ours = set(_MADE_UP_ID.findall(text)), {*self._esi_ids.values(), *self._retailers.values()}
+        return self._new_premises and bool(found) and found.isdisjoint(ours)
 
     def _freed(self, text: str) -> str:
         return "?" if _TIME.fullmatch(text) else _DATE.sub(lambda _: f"{{date-{next(self._captures)}}}", text)
@@ -116,4 +140,7 @@ class Move:
         """In its first `free_dates` steps, an expected date becomes a name for a rehearsal to capture."""
         steps = [self._step(step, n < free_dates) for n, step in enumerate(scenario.steps)]
         moved = {"values": _each(scenario.values, self.text), "given": _each(scenario.given, self.text)}
+        moved |= {
+            key: _each(getattr(scenario, key), self._with_new_retailers) for key in ("settings", "parties")
+        }
         return scenario.replace(steps=steps, **moved)

@@ -114,11 +114,13 @@ def _obstacle(scenario: Scenario, step: Step, party: str, x12_only: bool) -> str
 class _MovedRun(Run):
     """All of its steps are played at once."""
 
-    move: Move | None = None
+    def __init__(self, scenario: Scenario, market: Market, move: Move | None, **numbering: Any) -> None:
+        super().__init__(scenario, market, **numbering)
+        self._move = move
 
     def read_file(self, path: Path) -> bytes:
         data = super().read_file(path)
-        return self.move.text(data.decode("latin-1")).encode("latin-1") if self.move else data
+        return self._move.text(data.decode("latin-1")).encode("latin-1") if self._move else data
 
     def move_clock(self, step: Step) -> None:
         """Whatever time the step gives."""
@@ -128,20 +130,23 @@ def _rehearse(scenario: Scenario, start: datetime, move: Move | None = None) -> 
     """Played by txset's own roles: as it is written, or else moved."""
     result = Result(scenario.path, scenario.scenario)
     with reporting(result), Market(party_settings(scenario), start) as market:
-        run = _MovedRun(scenario, market) if move else Run(scenario, market)
-        if isinstance(run, _MovedRun):
-            run.move = move
-        run.play(result)
+        (_MovedRun(scenario, market, move) if move else Run(scenario, market)).play(result)
     return result
 
 
 class _OutsideRun(_MovedRun):
     def __init__(
-        self, scenario: Scenario, market: Market, party: str, outside: Outside, rehearsal: Result
+        self,
+        scenario: Scenario,
+        market: Market,
+        move: Move | None,
+        party: str,
+        outside: Outside,
+        rehearsal: Result,
     ) -> None:
         # Numbers from an earlier run would be taken for duplicates.
         first = 100_000_000 + secrets.randbelow(700_000) * 1000
-        super().__init__(scenario, market, first_control=first + 100_000_000, keys=f"conform-{first}")
+        super().__init__(scenario, market, move, first_control=first + 100_000_000, keys=f"conform-{first}")
         self._party, self._outside, self._rehearsal = party, outside, rehearsal
         self.names |= {name: day for name, day in rehearsal.names.items() if re.fullmatch(r"date-\d+", name)}
         duns = market.partners[party].duns
@@ -149,13 +154,6 @@ class _OutsideRun(_MovedRun):
             with each.engine.store.unit() as unit:
                 for name in ("reference", f"interchange/{duns}", f"group/{duns}"):
                     unit.records.put(Counter(name=name, value=first + number * 50))
-
-    def introductions(self) -> list[dict[str, Any]]:
-        partners = self.market.parties[self._party].engine.setup.settings.partners
-        return [
-            {"party": self._party, "command": "register_partner", **p.model_dump(exclude_defaults=True)}
-            for p in partners
-        ]
 
     def move_clock(self, step: Step) -> None:
         now = step.at if self._outside.as_written else self._outside.clock()
@@ -220,23 +218,27 @@ def _first(scenario: Scenario, count: int) -> Scenario:
     return scenario.replace(steps=scenario.steps[:count])
 
 
+def _given(scenario: Scenario, market: Market, party: str, x12_only: bool) -> list[dict[str, Any]]:
+    """A system that takes commands is first told who its partners are. Any other is set up by its owner."""
+    if x12_only:
+        return [each for each in scenario.given if each.get("party", scenario.only_party) != party]
+    partners = market.parties[party].engine.setup.settings.partners
+    heading = {"party": party, "command": "register_partner"}
+    return [*(heading | each.model_dump(exclude_defaults=True) for each in partners), *scenario.given]
+
+
 def _play(
     scenario: Scenario, party: str, outside: Outside, move: Move | None, rehearsal: Result, result: Result
 ) -> None:
     settings = party_settings(scenario)
     if any(each.environment != "test" for each in settings.values()):
         raise ScenarioError("only test data (ISA15) is sent to an outside system")
-    given = [
-        c for c in scenario.given if not outside.x12_only or c.get("party", scenario.only_party) != party
-    ]
     with closing(outside.connect(settings[party].duns)) as end:
         end.take()  # what was there before
         stand_ins = {party: partial(_Remote, end, outside.x12_only, move)}
         with Market(settings, outside.clock() if move else scenario.start, stand_ins=stand_ins) as market:
-            run = _OutsideRun(scenario, market, party, outside, rehearsal)
-            run.move = move
-            run.scenario = scenario.replace(given=given if outside.x12_only else run.introductions() + given)
-            run.play(result)
+            scenario = scenario.replace(given=_given(scenario, market, party, outside.x12_only))
+            _OutsideRun(scenario, market, move, party, outside, rehearsal).play(result)
     for step, rehearsed in zip(result.steps, rehearsal.steps, strict=False):
         step.cited |= rehearsed.cited if rehearsed.status == "passed" else set()
 
@@ -252,7 +254,7 @@ def _play_what_can_be(scenario: Scenario, party: str, outside: Outside, result: 
     if not outside.as_written:
         now, holds = central(outside.clock()), rehearsal.steps_passed
         days = (now.date() - central(scenario.start).date()).days
-        move = Move(scenario, days, new_premises=not outside.x12_only)
+        move = Move(scenario, days, party, can_be_set_up=not outside.x12_only)
         scenario = move.scenario(scenario, free_dates=holds)
         rehearsal = _rehearse(scenario, now, move)
         if rehearsal.steps_passed < holds:

@@ -40,6 +40,7 @@ class Recorder:
         self._deadlines: dict[str, dict[str, Deadline]] = {name: {} for name in market.parties}
         self._decisions = dict.fromkeys(market.parties, 0)
         self._scripted: set[tuple[str, str]] = set()  # groups that the scenario sent in a party's name
+        self._scripted_faults: set[str] = set()  # which an answer may repeat
         self.begin(())
 
     def begin(self, mishaps: Sequence[Mishap]) -> None:
@@ -86,6 +87,7 @@ class Recorder:
         groups = [item for item in items if isinstance(item, Group)]
         self._scripted |= {(party, group.control.lstrip("0")) for group in groups}
         sender = self._market.name_of(groups[0].sender if groups else sender or "unknown")
+        self._scripted_faults |= {fault.message for verdict in verdicts for fault in verdict.errors}
         self._note_x12(sender, party, verdicts)
         if not verdicts:
             self._note("x12", sender, name, body[:2000].decode(errors="replace"), recipient=party)
@@ -103,7 +105,7 @@ class Recorder:
             objections += [f"pyx12 objects: {fault}" for fault in pyx12.check_envelopes(parcel.body)]
         else:  # pyx12 reads only envelopes that are laid out as ours are
             faults = [item for item in items if isinstance(item, Finding) and item.is_error]
-            faults += [fault for verdict in verdicts for fault in verdict.errors]
+            faults += [f for v in verdicts for f in v.errors if f.message not in self._scripted_faults]
             objections += [f"{parcel.name} is not valid: {fault.message}" for fault in faults]
         for verdict in verdicts:
             # An answer may repeat a partner's unknown code, which the engine has already judged.

@@ -110,7 +110,7 @@ def _rules(results: Sequence[Result]) -> Element:
     rows: list[Sequence[Child]] = []
     for rule in sorted(covering, key=_in_order):
         numbers = covering[rule]
-        links = [tag("a", str(n), href=f"#s{n}", title=results[n - 1].name) for n in numbers[:_MAX_LINKS]]
+        links = [tag("a", str(n), href=f"#s{n}") for n in numbers[:_MAX_LINKS]]
         more = f"and {len(numbers) - _MAX_LINKS} more" if len(numbers) > _MAX_LINKS else ""
         rows.append((rule, tag("span", *(part for link in links for part in (link, " ")), more)))
     return _table(("Rule", "Scenarios"), rows) if rows else tag("p", "None.")

@@ -16,6 +16,7 @@ from txset.conformance.results import Result, StepResult
 from txset.conformance.scenario import Mishap, Scenario, ScenarioError, Step, load_scenario
 from txset.engine import Settings
 from txset.errors import TxsetError
+from txset.gateway import GatewayError
 from txset.store import SCRATCH
 from txset.x12.reader import file_chunks
 
@@ -126,9 +127,11 @@ class Run:
 
 @contextmanager
 def reporting(result: Result) -> Iterator[None]:
-    """Turns what stops a scenario from being run into its result's `error`."""
+    """Turns what stops a scenario from being run into its result's `error`. A broken gateway stops all."""
     try:
         yield
+    except GatewayError:
+        raise
     except TxsetError as error:
         result.error = str(error) if str(error).startswith(str(result.path)) else f"{result.path}: {error}"
 
