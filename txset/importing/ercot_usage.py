@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 
-from txset.clock import CPT
 from txset.errors import TxsetError
 from txset.importing.columns import Column, Kind
 from txset.importing.intervals import meter_reads
@@ -28,14 +27,10 @@ _USAGE = Kind(
 
 
 def _normal(rows: Iterable[Fields]) -> Iterator[Fields]:
-    before = None
     for place, fields in rows:
         end = fields["interval_end"]
         if (end.hour, end.minute) == (23, 59):  # as an 867 writes midnight
             end = end.replace(second=0) + timedelta(minutes=1)
-        elif not end.tzinfo and end.time() == time(1) and before == end + timedelta(minutes=45):
-            end = end.replace(tzinfo=CPT, fold=1)  # the clocks went back
-        before = end
         yield place, {"esi_id": ""} | fields | {"interval_end": end}
 
 

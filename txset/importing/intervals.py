@@ -14,6 +14,7 @@ from txset.importing.outcome import Outcome, Place
 from txset.importing.table import Fields
 
 _SECOND = timedelta(seconds=1)
+_CLOCKS_GO_BACK = timedelta(minutes=45)  # from the interval that ends at 01:45 to the next, at 01:00
 
 
 class _Interval(NamedTuple):
@@ -80,15 +81,20 @@ def _with_zones(intervals: list[_Interval], outcome: Outcome) -> Iterator[tuple[
     if intervals[0].end.replace(tzinfo=None) > intervals[-1].end.replace(tzinfo=None):
         intervals = intervals[::-1]
     left = Counter(interval.end for interval in intervals)
-    seen = set()
+    seen, before = set(), None
     for interval in intervals:
         end = interval.end
         left[end] -= 1
+        went_back = end.hour == 1 and before == end + _CLOCKS_GO_BACK
         try:
-            yield _zoned(end, again=end in seen, comes_again=left[end] > 0).astimezone(UTC), interval
+            yield (
+                _zoned(end, again=end in seen or went_back, comes_again=left[end] > 0).astimezone(UTC),
+                interval,
+            )
         except (TxsetError, OverflowError) as error:
             outcome.refuse(interval.place, "interval_end", str(error))
         seen.add(end)
+        before = end
 
 
 def _zoned(end: datetime, *, again: bool, comes_again: bool) -> datetime:
