@@ -1,4 +1,4 @@
-"""The deposit that follows a default, which either party may hold (4.5.2; MOU/EC access tariff 4.5)."""
+"""The deposit that follows a default, which either party may hold (4.5.2; MOU/EC access tariff 4.5.3)."""
 
 from datetime import date, datetime, time
 from decimal import Decimal

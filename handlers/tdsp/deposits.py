@@ -11,7 +11,7 @@ from txset.messages.tdsp.standing import (
     DepositInterestPaid,
     DepositReceived,
     DepositRefunded,
-    PayDepositInterest,
+    PayExcessInterest,
     RefundDeposit,
 )
 from txset.tariff import cents
@@ -78,8 +78,8 @@ def apply_deposit(command: ApplyDeposit, ctx: Context) -> None:
     consider_cure(ctx, standing.duns)
 
 
-@tdsp.on(PayDepositInterest)
-def pay_deposit_interest(command: PayDepositInterest, ctx: Context) -> None:
+@tdsp.on(PayExcessInterest)
+def pay_deposit_interest(command: PayExcessInterest, ctx: Context) -> None:
     standing = standing_of(ctx, command.duns)
     accrued = _accrued(ctx, standing)
     amount = max(min(accrued, standing.deposit_held + accrued - standing.deposit_required), NOTHING)

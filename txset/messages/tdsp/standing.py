@@ -55,7 +55,7 @@ class RefundDeposit(Command):
     duns: Duns
 
 
-class PayDepositInterest(Command):
+class PayExcessInterest(Command):
     """At a quarter's review, pay out the interest that lifts a deposit above what is required."""
 
     command: ClassVar[str] = "pay_deposit_interest"
