@@ -32,6 +32,7 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
 _SUFFIX = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
 # A zip with a password raises RuntimeError, and one of an unknown method its subclass.
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_ASIDE = (".json", ".jsonl", ".md", ".toml", ".log", ".csv", ".xlsx", ".pdf")
 _OPENING = re.compile(r"(partners|premises|customers)(?:[-_](\d{9}(?:\w{4})?))?\.(?:csv|xlsx)")
 
 Complain = Callable[[str, str], None]  # a file's name, and what is wrong with it
@@ -59,8 +60,8 @@ class Member(NamedTuple):
 
     @property
     def is_aside(self) -> bool:
-        """Notes and events that travel with an archive. They are never opened."""
-        return self.basename.endswith((".json", ".jsonl", ".md", ".toml", ".log"))
+        """Notes, events and tables that travel with an archive. Nothing is taken from them."""
+        return self.basename.endswith(_ASIDE) and not (self.is_manifest or self.opening)
 
 
 def label(name: str) -> str:

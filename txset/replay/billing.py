@@ -73,11 +73,15 @@ class Misbilling:
         for billing in billings(history):
             invoice, period = billing.invoice, delivery_period(billing.invoice)
             audit = audit_invoice(invoice, self._tariff, billing.evidence)
-            if period and billing.stands and invoice.reference not in rejected:
-                if (first := periods.setdefault(period, invoice.reference)) != invoice.reference:
-                    text = f"Invoice {first} bills the same period, and is not cancelled."
-                    rule = self._tariff.period("send-invoice", period[1]).rule
-                    audit.findings = [Discrepancy("duplicate", "", invoice.total, NOTHING, rule, text)]
+            is_owed = billing.stands and invoice.reference not in rejected
+            if (
+                period
+                and is_owed
+                and (first := periods.setdefault(period, invoice.reference)) != invoice.reference
+            ):
+                text = f"Invoice {first} bills the same period, and is not cancelled."
+                rule = self._tariff.period("send-invoice", period[1]).rule
+                audit.findings = [Discrepancy("duplicate", "", invoice.total, NOTHING, rule, text)]
             self._enter(billing, audit)
             wrong.update([invoice.reference] if audit.findings else [])
         return wrong

@@ -59,7 +59,8 @@ _RESTATED = "The premise's usage or invoices were restated, which has no clock."
 def acknowledgements(bench: Bench, card: Scorecard) -> None:
     """A group that only repeats what came before is not owed a second 997."""
     query = (
-        "select g.control, acknowledged, count(*), min(t.id), esi_id, reference, type, file, time, ours, partner "
+        "select g.control, acknowledged, count(*), min(t.id), esi_id, reference, type, file, time, "
+        "ours, partner "
         "from traffic t cross join groups g on g.id = grp cross join interchanges i on i.id = interchange "
         "where side = ? and code != 'FA' and sound group by grp "
         "having acknowledged or not min(repeated) order by time, file, grp"
@@ -108,7 +109,7 @@ def _responses(history: History, card: Scorecard) -> None:
         if len(exchange.clocks) > 1:
             what += ", from ERCOT or the wires company behind it"
         duty = Duty(exchange.kind, what, card.scope.receiver(request), due, request, request.order)
-        card.score(duty, answer and answer.at, card.scope.blind_to("814", not request.ours))
+        card.score(duty, answer.at if answer else None, card.scope.blind_to("814", not request.ours))
 
 
 def _relayed(card: Scorecard, due: Due) -> Due:
@@ -190,6 +191,29 @@ def _cycle(history: History, card: Scorecard) -> None:
         card.score(Duty(kind, what, _wires_company(card, seen), due, seen, seen.reference), seen.at, doubt)
 
 
+def _invoices_owed(history: History, card: Scorecard) -> None:
+    """Usage that stands, and that no invoice bills."""
+    invoices = [invoice for _, invoice in each(history, TdspInvoice)]
+    settled = {seen.original for seen in history} | {invoice.usage_reference for invoice in invoices}
+    billed = {delivery_period(invoice) for invoice in invoices}
+    for seen, usage in each(history, MonthlyUsage):
+        period = period_of(usage)
+        if usage.purpose != ORIGINAL or not period or seen.reference in settled or period in billed:
+            continue
+        if bool(seen.ours) != (card.scope.role == "tdsp"):
+            continue  # ERCOT's own meter data, which the wires company receives
+        due = chain(card.tariff, period[1], "meter-read", "send-invoice")
+        doubt = card.scope.blind_to("810", seen.ours)
+        if period[1] <= card.scope.start.date():
+            doubt = "It may have been sent before the archive starts."
+        elif any(other.type[:3] == "810" and not (other.delivered and other.document) for other in history):
+            doubt = "The premise has an invoice that failed its 997 or cannot be read, which may be this one."
+        what = f"The 810_02 for the period to {period[1]}"
+        card.score(
+            Duty("send-invoice", what, _wires_company(card, seen), due, seen, seen.reference), None, doubt
+        )
+
+
 def _payments(history: History, card: Scorecard, bench: Bench, wrong: set[str]) -> None:
     withdrawn = {seen.original for seen in history if seen.type in ("824", TdspInvoice.type)}
     for seen, invoice in each(history, TdspInvoice):
@@ -212,4 +236,5 @@ def premise_duties(history: History, card: Scorecard, bench: Bench, wrong_invoic
     _responses(history, card)
     _initial_reads(history, card)
     _cycle(history, card)
+    _invoices_owed(history, card)
     _payments(history, card, bench, wrong_invoices)

@@ -35,6 +35,7 @@ from txset.replay.inferred import Inferred, given
 from txset.replay.traffic import CANCELS, CHANGES, History, Seen, each, period_of
 from txset.tariff import Tariff
 
+_AS_OF_RECORD = (ServiceOrderRequest.type, MoveOutRequest.type, HistoryRequest.type)
 _HISTORY = {"HU": "summary", "HI": "interval"}
 _REGAINS = {"IA": "inadvertent-gain", "CR": "rescission"}
 _CSA = {"021": "establish", "001": "change", "002": "end"}
@@ -55,13 +56,17 @@ def _customer(history: History, first_day: date) -> Iterator[Inferred]:
     """A premise that has usage or orders of ours before any gain was ours when the archive began."""
     since = [span[0] for _, usage in each(history, MonthlyUsage) if (span := period_of(usage))]
     gained = min((r.meters[0].start for _, r in each(history, InitialRead) if r.meters), default=date.max)
-    orders = (seen.as_a(ServiceOrderRequest) or seen.as_a(MoveOutRequest) for seen in history if seen.ours)
-    order = next(filter(None, orders), None)
-    if order and (order.created or first_day) < gained:
+    if any(seen.ours and seen.type in _AS_OF_RECORD and seen.at.date() < gained for seen in history):
         since.append(first_day)
     if since and min(since) < gained:
+        named = (
+            getattr(seen.message, "customer", None)
+            for seen in history
+            if seen.ours and seen.at.date() < gained
+        )
+        customer = max(filter(None, named), key=lambda each: len(_person(each)), default=None)
         tdsp = next((p.duns for seen in history if (p := getattr(seen.message, "tdsp", None))), "")
-        yield Inferred(AddCustomer, given(start=min(since), tdsp=tdsp) | _person(order and order.customer))
+        yield Inferred(AddCustomer, given(start=min(since), tdsp=tdsp) | _person(customer))
 
 
 def _enrollment(request: SwitchRequest | MoveInRequest) -> dict[str, Any]:

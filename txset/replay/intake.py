@@ -20,6 +20,7 @@ from txset.x12.reader import file_chunks
 SKEW = 6 * 3600  # seconds by which an answer may seem to precede its question, as senders' clocks differ
 
 _KINDS = {"tdsp": ("partners", "premises"), "retailer": ("partners", "customers")}
+_A_FEW = 10  # groups; when more than these have no 997 and none has one, the 997s were not archived
 _OURS = "side = 'archive' and ours is not null"
 
 
@@ -149,7 +150,15 @@ def scope_of(bench: Bench, setup: Setup) -> Scope:
         "select distinct substr(type, 1, 3), ours from seen where side = 'archive'"
     ).fetchall()
     sets, directions = {name for name, _ in kinds}, {bool(ours) for _, ours in kinds}
+    owed = "select count(*) from groups join interchanges i on i.id = interchange where code != 'FA' and "
+    unkept = {
+        o
+        for o in directions
+        if ("997", o) not in kinds and bench.value(f"{owed} {_OURS} and ours != ?", o) > _A_FEW
+    }
     if bench.fact("journal"):  # nothing passes a store unrecorded
-        sets, directions = set(setup.catalogue.tables.sets), {True, False}
+        sets, directions, unkept = set(setup.catalogue.tables.sets), {True, False}, set()
     start, end = map(moment, bench.fact("span"))
-    return Scope(setup.us.duns, setup.role.name, start, end, frozenset(sets), frozenset(directions))
+    return Scope(
+        setup.us.duns, setup.role.name, start, end, frozenset(sets), frozenset(directions), frozenset(unkept)
+    )

@@ -18,7 +18,10 @@ _ROUNDS = 8
 _PLACEHOLDERS = ("PREMISE", "NONE", "UNMETERED")
 
 # A REF whose value is a code or a reference stays. Any other may be a person's number.
-_PLAIN_REFS = "1P 2W 4P 5H 5I 6O 6W 7G 8X AQ BLT G7 IK IX JH LO MR MSL MT NH OI OW PC PH PR PRT PTC SH SPL SR SU TD TN TZ WI"
+_PLAIN_REFS = (
+    "1P 2W 4P 5H 5I 6O 6W 7G 8X AQ BLT G7 IK IX JH LO MR MSL MT NH OI OW PC PH PR PRT PTC "
+    "SH SPL SR SU TD TN TZ WI"
+)
 _REASONS = ("1P", "5H", "5I", "7G", "G7")  # their REF03 is free text
 
 

@@ -36,7 +36,7 @@ _QUALIFIERS = {
 _LOOPS = ("N1", "PTD", "LIN", "NM1", "HL", "IT1", "RMR", "OTI", "AK2")
 _AFTER_LOOPS = ("ITD", "TDS", "CTT", "AK9")
 _ANY_ORDER = ("SAC", "REF", "TED", "SLN")
-_HIDDEN = "(personal data)"
+HIDDEN = "(personal data)"
 
 
 class Difference(NamedTuple):
@@ -115,7 +115,7 @@ def _by_place(text: str, references: Mapping[str, str]) -> dict[str, list[_Row]]
 
 def _shown(row: _Row, value: str) -> str:
     is_personal = row[0] in PERSONAL_SEGMENTS and not (row[0] == "N1" and element_at(row, 1) in COMPANIES)
-    return _HIDDEN if value and is_personal else value
+    return HIDDEN if value and is_personal else value
 
 
 def differences(sent: Seen, replayed: Seen, references: Mapping[str, str]) -> Iterator[Difference]:

@@ -13,6 +13,7 @@ from txset.messages import Party
 from txset.messages.base import same_party
 from txset.messages.common import PartnerDetails
 from txset.replay.bench import ARCHIVE, Bench
+from txset.replay.traffic import is_duns
 
 _SAMPLE = 50  # transactions that are looked at for a name
 
@@ -66,8 +67,7 @@ def strangers(bench: Bench, setup: Setup, known: Sequence[Partner]) -> Iterator[
             continue
         role = _role(bench, setup, name)
         party = _named(bench, role, "partner = ?", name)
-        is_duns = len(name) in (9, 13) and name[:9].isdigit()
-        details = {"duns": name} if is_duns else {"duns": party.duns, "isa_id": name}
+        details = {"duns": name} if is_duns(name) else {"duns": party.duns, "isa_id": name}
         with suppress(ValidationError):  # it stays a stranger, whom the engine quarantines
             found = PartnerDetails.model_validate(details | {"name": party.name or name, "role": role})
             known.append(Partner(**found.model_dump()))

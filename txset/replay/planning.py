@@ -12,6 +12,7 @@ from txset.importing import import_files
 from txset.market.account import RetailAccount
 from txset.market.partner import Partner
 from txset.market.premise import Premise
+from txset.market.record import Record
 from txset.messages import Remittance
 from txset.messages.common import PartnerDetails, RegisterPartner
 from txset.replay import infer_retailer, infer_tdsp, partners
@@ -22,7 +23,8 @@ from txset.replay.traffic import Scope, seconds
 
 INFERRED, OPTIONAL = "inferred", "optional"  # how the keys of inferred commands begin
 
-_INFERENCE = {"tdsp": (infer_tdsp, Premise), "retailer": (infer_retailer, RetailAccount)}
+_INFERENCE = {"tdsp": infer_tdsp, "retailer": infer_retailer}
+_PREMISE_RECORDS: dict[str, type[Record]] = {"tdsp": Premise, "retailer": RetailAccount}
 ROLES = tuple(_INFERENCE)
 
 # Within one second: a retailer's order causes what then arrives, and a wires company's work follows it.
@@ -100,7 +102,7 @@ def plan(bench: Bench, engine: Engine, scope: Scope) -> None:
         "order by time, line, file, id",
         (_ARRIVALS,),
     )
-    planner, (role, record) = _Planner(bench, scope), _INFERENCE[scope.role]
+    planner, role, record = _Planner(bench, scope), _INFERENCE[scope.role], _PREMISE_RECORDS[scope.role]
     with engine.store.view() as view:
         for esi_id in bench.premises():
             is_imported = view.records.get(record, esi_id) is not None

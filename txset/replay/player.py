@@ -200,7 +200,8 @@ class Player:
         with self._engine.store.view() as view:
             for item in paged(view.connection, schema.quarantine):
                 is_inferred = item.kind == "command" and not self._is_journal
-                if not is_inferred and item.status == "held":
+                is_orphan = item.source.endswith(", 814_21") and not self._is_journal  # no 814_20 is replayed
+                if not is_inferred and not is_orphan and item.status == "held":
                     fields = {name: getattr(item, name) for name in ("source", "esi_id", "cause", "detail")}
                     self._bench.note("quarantined", "", **fields)
                 elif is_inferred and (command := json.loads(item.body))["key"].startswith(INFERRED):

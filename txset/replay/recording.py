@@ -12,7 +12,7 @@ from txset.errors import printable
 from txset.guides import Policy, Verdict
 from txset.messages import Faulty, InvalidError, Message
 from txset.replay.bench import Bench
-from txset.replay.traffic import seconds
+from txset.replay.traffic import is_duns, seconds
 from txset.x12 import STANDARD, End, Finding, Group, Interchange, Loose, Reader, Transaction
 
 
@@ -92,11 +92,12 @@ class Recorder:
 
     def _ends(self, envelope: Interchange, group: Group | None) -> tuple[bool | None, str]:
         """Whether we sent it, and the other party. The GS names them more exactly than the ISA does."""
-        for part in filter(None, (group, envelope)):
-            for ours, one, other in ((True, part.sender, part.receiver), (False, part.receiver, part.sender)):
+        ends = [(group.sender, group.receiver)] if group else []
+        for sender, receiver in (*ends, (envelope.sender, envelope.receiver)):
+            for ours, one, other in ((True, sender, receiver), (False, receiver, sender)):
                 if answers_to(self._setup.us, one):
                     return ours, printable(other)
-            if len(part.sender) in (9, 13) and len(part.receiver) in (9, 13) and part.receiver[:9].isdigit():
+            if is_duns(sender) and is_duns(receiver):
                 break
         return None, ""
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from txset.auditing import delivery_period
-from txset.messages import ApplicationAdvice, MonthlyUsage, TdspInvoice
+from txset.messages import ApplicationAdvice, InitialRead, MonthlyUsage, TdspInvoice
 from txset.messages.base import same_party
 from txset.messages.usage import CANCEL
 from txset.replay.bench import Bench
@@ -17,6 +17,7 @@ _WHOLE_TRANSACTION = "TR"
 _NEED_EXPLAINING = ("A13", "API")
 # Reasons that rest on the invoice alone, so that nothing before the archive could bear them out
 _ON_ITS_FACE = ("API", "ASP", "D76", "DIV", "RDF", "SUM")
+_NOT_ITS_PREMISE = ("A76", "A84")
 _ENROLLMENTS, _ENROLLMENT_ANSWERS = ("814_01", "814_16"), ("814_02", "814_05", "814_17", "814_28")
 
 
@@ -44,7 +45,7 @@ def _grounds(seen: Seen, invoice: TdspInvoice, before: History, scope: Scope) ->
     if invoice.purpose == CANCEL:
         if invoice.original_reference in (*cancels, *rejected):
             return True
-        return original and abs(original.total) != abs(invoice.total)
+        return abs(original.total) != abs(invoice.total) if original else None
     if (period := delivery_period(invoice)) is None:
         return None
     for other in others:
@@ -58,6 +59,11 @@ def _grounds(seen: Seen, invoice: TdspInvoice, before: History, scope: Scope) ->
     if usage.reference in withdrawn or period_of(usage) != period:
         return True
     return None if invoice.original_reference and invoice.original_reference not in cancels else False
+
+
+def _gained(invoice: TdspInvoice, before: History) -> bool:
+    """Whether the archive shows the retailer's gain. Otherwise only its own records say whom it serves."""
+    return any(same_party(read.retailer.duns, invoice.retailer.duns) for _, read in each(before, InitialRead))
 
 
 def _enrollment_is_unanswered(before: History) -> bool:
@@ -88,6 +94,8 @@ def _faults(
     elif invoice := rejected.as_a(TdspInvoice):
         before = [other for other in history if other is not seen and other.time <= seen.time]
         grounds = not rejected.txset_valid or _grounds(rejected, invoice, before, scope)
+        if not grounds and set(codes) & set(_NOT_ITS_PREMISE) and not _gained(invoice, before):
+            grounds = None
         if _enrollment_is_unanswered(before):
             yield IMPROPER, "The retailer's own enrollment was still unanswered."
         elif grounds is None and not set(codes) <= set(_ON_ITS_FACE):

@@ -25,7 +25,7 @@ COLUMNS = {
         "misbilled": "cause party retailer at esi_id reference code billed expected amount since_cancelled "
         "why rule file",
         "differences": f"{_SENT} segment element sent replayed",
-        "not_compared": f"{_SENT} why",
+        "not_compared": f"{_SENT} segment element sent replayed why",
         "not_judged": "kind party what why esi_id reference rule file",
         "quarantined": "source esi_id cause detail",
         "bad_files": "file problem",
@@ -90,7 +90,7 @@ class Report:
         for each in summary["imported"]:
             yield f"Opening state was imported from {each['file']}: {each['rows']:,} rows of {each['kind']}."
         if count := inferred["times_from_envelopes"]:
-            yield f"No manifest gives the time of {count:,} interchanges, so their envelopes do, as Central time."
+            yield f"Times taken from envelopes, as Central time, for want of a manifest: {count:,}."
         if found := inferred["partners"]:
             named = ", ".join(f"{self.party(each['duns'])} ({each['role']})" for each in found[:20])
             yield f"Partners registered from the traffic: {named}{' and more' * (len(found) > 20)}."
@@ -102,7 +102,7 @@ class Report:
         ]:
             yield f"Interchanges left out: {', '.join(left)}."
         if summary["comparison"] is None:
-            yield "The archive holds nothing that we sent, so our duties are not judged and nothing is compared."
+            yield "The archive holds nothing that we sent, so our duties are not judged or compared."
 
 
 def write_json(report: Report, path: Path) -> None:

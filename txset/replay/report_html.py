@@ -137,7 +137,8 @@ def _page(report: Report) -> Iterator[str]:
     yield '<!doctype html><html lang="en"><head><meta charset="utf-8">'
     yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
     yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
-    yield f'<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1><p class="dim">{scope}</p>'
+    yield f"<title>{title}</title><style>{_STYLE}</style></head><body>"
+    yield f'<h1>{title}</h1><p class="dim">{scope}</p>'
     yield from ('<div class="cards">', *_cards(report), "</div>")
     yield from ("<ul>", *(f"<li>{escape(line)}</li>" for line in conclusions(report)), "</ul>")
     yield from ('<div class="charts">', *_charts(report), "</div>")

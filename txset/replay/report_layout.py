@@ -97,8 +97,9 @@ def heading(report: Report) -> tuple[str, str]:
     return (
         printable(f"Replay of {report.party(summary['duns'])}, as {summary['role']}"),
         printable(
-            f"{summary['start']:%Y-%m-%d %H:%M} to {summary['end']:%Y-%m-%d %H:%M} Central time, under the book "
-            f"{summary['tariff']}. {counts['received']:,} transactions received and {counts['sent']:,} sent."
+            f"{summary['start']:%Y-%m-%d %H:%M} to {summary['end']:%Y-%m-%d %H:%M} Central time, "
+            f"under the book {summary['tariff']}. "
+            f"{counts['received']:,} transactions received and {counts['sent']:,} sent."
         ),
     )
 
@@ -121,6 +122,7 @@ def conclusions(report: Report) -> Iterator[str]:
     if what_if := summary["what_if"]:
         yield printable(
             f"Under the book {what_if['tariff']} the invoices come to {dollars(what_if['other'])} and not "
-            f"{dollars(what_if['base'])}: {dollars(abs(what_if['more']))} {'less' if what_if['more'] < 0 else 'more'}. "
+            f"{dollars(what_if['base'])}: "
+            f"{dollars(abs(what_if['more']))} {'less' if what_if['more'] < 0 else 'more'}. "
             f"Deadlines missed under it: {what_if['deadlines_missed']:,}."
         )

@@ -124,7 +124,7 @@ class _Replay:
         bench.set_fact("settings", found)
 
     def _partners_of_journal(self, bench: Bench) -> list[dict[str, Any]]:
-        """A partner that was answered but never registered was in the settings, which a store does not keep."""
+        """One that was answered but never registered was in the settings, which a store does not keep."""
         known = [*self.setup.partners.values(), *(Partner(**each) for each in bench.fact("registered"))]
         shown = [*partners.strangers(bench, self.setup, known), *partners.retailers_named(bench, known)]
         found = {p.duns: p for p in reversed(shown) if p.duns in bench.fact("answered")}.values()

@@ -78,4 +78,6 @@ def service_orders(history: History, card: Scorecard, meter: str) -> None:
                 follow_up = tariff.due("disconnect-follow-up", asked.at, requested=request.requested_date)
                 due = max(due, follow_up, key=lambda each: each.at.timestamp())
             doubt = doubt or ("" if clock else _NO_TIMELINE)
-        card.score(Duty(RESPONSE, what, party, due, asked, asked.reference), answer and answer.at, doubt)
+        card.score(
+            Duty(RESPONSE, what, party, due, asked, asked.reference), answer.at if answer else None, doubt
+        )

@@ -1,5 +1,6 @@
 """A transaction as replay sees it: who sent it to whom, when, and what it says."""
 
+import builtins
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -26,6 +27,10 @@ CHANGES, CANCELS = "2", "C"  # a 650_01's
 _METER_CLASSES = {"AMSR": "standard", "AMSM": "ams-m"}
 _WHOLE_REGISTER = ("", "51")
 _ADDITIVE = ("", "A")
+
+
+def is_duns(name: str) -> bool:
+    return len(name) in (9, 13) and name[:9].isdigit()
 
 
 def moment(seconds: int) -> datetime:
@@ -63,7 +68,7 @@ class Seen:
     def message(self) -> Message | None:
         return Message.by_type[self.type].model_validate_json(self.document) if self.document else None
 
-    def as_a(self, model: type[M]) -> M | None:
+    def as_a(self, model: builtins.type[M]) -> M | None:
         is_one = self.document and issubclass(Message.by_type[self.type], model)
         return self.message if is_one and isinstance(self.message, model) else None
 
@@ -100,6 +105,7 @@ class Scope(NamedTuple):
     end: datetime
     sets: frozenset[str]  # the transaction sets that it holds
     directions: frozenset[bool]  # the values of `ours` that it holds
+    without_997s: frozenset[bool]  # the directions in which, by all appearances, it does not keep them
 
     def sender(self, seen: Seen) -> str:
         return self.us if seen.ours else seen.partner
@@ -114,6 +120,8 @@ class Scope(NamedTuple):
         """Why the absence of such a transaction proves nothing, if it does not."""
         if ours not in self.directions:
             return f"The archive holds nothing that we {'sent' if ours else 'received'}."
+        if set_id == "997" and ours in self.without_997s:
+            return f"The archive holds no 997 that we {'sent' if ours else 'received'}."
         return "" if set_id in self.sets else f"The archive holds no {set_id} at all."
 
 

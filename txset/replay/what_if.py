@@ -85,7 +85,7 @@ class WhatIf:
             for code, *amounts in lines:
                 views = zip(VIEWS, (retailer, schedule, code), strict=True)
                 for totals in (premise[retailer, schedule], *(self._totals[view] for view in views)):
-                    totals[:] = map(sum, zip(totals, amounts, strict=True))  # type: ignore[arg-type]
+                    totals[:] = [so_far + amount for so_far, amount in zip(totals, amounts, strict=True)]
         for (retailer, schedule), (base, other) in premise.items():
             if base != other:
                 place = f"{10**13 - int((other - base) * 100):015d}"  # the largest rise first
@@ -96,7 +96,7 @@ class WhatIf:
         return f"{self._base.figure('company-duns', day).value:09.0f}"
 
     def summary(self) -> dict[str, Any]:
-        views = {
+        views: dict[str, list[dict[str, Any]]] = {
             f"by_{view}": [
                 {view: name} | _change(*amounts)
                 for (kind, name), amounts in sorted(self._totals.items())

@@ -59,9 +59,7 @@ def redact(
         for file, problem in result.problems:
             print(printable(f"{file}: {problem}"), file=sys.stderr)
         if out:
-            print(
-                f"Files written to {out}: {result.written:,}. Other files not copied: {len(result.skipped):,}."
-            )
+            print(f"Files written to {out}: {result.written:,}. Not copied: {len(result.skipped):,}.")
     if not result.written:
         raise TxsetError("there was no X12 to redact")
     if result.problems:
