@@ -1,10 +1,13 @@
 import json
 
 from support import run
+from typer.testing import CliRunner
+
+from txset.cli import app
 
 
 def test_the_demo_tells_the_whole_story(tmp_path):
-    scenes = json.loads(run("demo", "--json", cwd=tmp_path).stdout)["scenes"]
+    scenes = json.loads(CliRunner().invoke(app, ["demo", "--json"]).stdout)["scenes"]
     lines = [line for scene in scenes for line in scene["lines"]]
     out = [line for line in lines if line["kind"] == "out"]
     sent = {(line["party"], line["text"].split()[0]): line["x12"] for line in reversed(out)}

@@ -18,12 +18,11 @@ from txset.store import SCRATCH
 
 FLIGHTS = ROOT / "fixtures/flights"
 SWITCH = FLIGHTS / "switch.scenario.yaml"
+ALONE = ROOT / "fixtures/tdsp/switch/self-selected.scenario.yaml"
 
 
 class System:
     """A wires company at the far end of a gateway, whose X12 can be tampered with."""
-
-    name = "a system"
 
     def __init__(self, engine, tamper):
         self.engine, self.tamper, self.inbox = engine, tamper, []
@@ -93,11 +92,11 @@ def test_what_a_scenario_leaves_behind_does_not_bear_on_the_next(outside):
 @pytest.mark.parametrize(
     ("tamper", "words"),
     [
-        (lambda body: body.replace(b"ASI*WQ", b"ASI*U"), "- ASI*WQ*..."),
+        (lambda body: body.replace(b"ASI*WQ", b"ASI*U"), "- ASI*WQ*021"),
         (lambda body: b"" if b"ST*997" in body else body, "expected a 997 for the 814_03"),
         (
             lambda body: b"" if b"ST*814" in body else body,
-            "expected 814_04 from TDSP to ERCOT, which was not",
+            "expected 814_04, which was not sent",
         ),
         (lambda body: body.replace(b"GE*1*", b"GE*2*"), "is not valid"),
         (lambda body: body[:200], "is not valid"),
@@ -106,12 +105,12 @@ def test_what_a_scenario_leaves_behind_does_not_bear_on_the_next(outside):
     ],
 )
 def test_a_wrong_answer_fails(outside, tamper, words):
-    assert words in run_against(SWITCH, outside(tamper=tamper)).failure
+    assert words in run_against(ALONE, outside(tamper=tamper)).failure
 
 
 def test_other_delimiters_are_as_good(outside):
     system = outside(tamper=lambda body: body.replace(b"\n", b"").replace(b"*", b"|").replace(b"~", b"\n"))
-    assert statuses(run_against(SWITCH, system))[0] == "passed"
+    assert statuses(run_against(ALONE, system))[0] == "passed"
 
 
 def test_a_system_that_takes_only_x12_gets_no_command(outside):
@@ -127,6 +126,12 @@ def test_a_system_that_takes_only_x12_gets_no_command(outside):
     assert statuses(run_against(SWITCH, options))[0] == "passed"
     assert all(body.startswith(b"ISA") for body in system.inbox[1:])
     assert "back office" in statuses(run_against(FLIGHTS / "cancel-and-rebill.scenario.yaml", options))[0]
+
+
+def test_a_step_that_counts_on_the_systems_control_numbers_is_not_run(outside, tmp_path):
+    steps = "steps: {at: 2023-06-01 10:00, arrives: ST*997~AK1*GE*1~}"
+    (path := tmp_path / "a.yaml").write_text(f"settings: {{role: tdsp, duns: {ONCOR}}}\n{steps}")
+    assert "control numbers" in statuses(run_against(path, outside()))[0]
 
 
 def test_the_party_must_be_named_and_the_data_must_be_test_data(outside, tmp_path):

@@ -87,6 +87,15 @@ def match_segments(expected: Sequence[str], actual: Sequence[str], names: Names)
     return rest(0, 0, names)
 
 
+def _replaced(expected: Sequence[str], actual: Sequence[str], *, has_gaps: bool) -> list[str]:
+    """Where gaps allow other segments, only those that could be the expected ones are marked."""
+    ids = {segment.partition("*")[0] for segment in expected}
+    marked = [not has_gaps or segment.partition("*")[0] in ids for segment in actual]
+    sent = [f"{'+' if mark else ' '} {segment}" for mark, segment in zip(marked, actual, strict=True)]
+    first = marked.index(True) if any(marked) else 0
+    return [*sent[:first], *(f"- {segment}" for segment in expected), *sent[first:]]
+
+
 def segment_diff(expected: Sequence[str], actual: Sequence[str], names: Names) -> list[str]:
     """`-` was expected and `+` was sent. A line with wildcards stands as the segment that it fits."""
     resolved, at = [], 0
@@ -101,14 +110,10 @@ def segment_diff(expected: Sequence[str], actual: Sequence[str], names: Names) -
     for tag, a, b, c, d in difflib.SequenceMatcher(
         None, resolved, list(actual), autojunk=False
     ).get_opcodes():
-        diff += [f"{'  ' if tag == 'equal' else '- '}{segment}" for segment in resolved[a:b]]
-        if tag != "equal":
-            # Where a gap allows other segments, only those that could be the missing ones are marked.
-            ids = {segment.partition("*")[0] for segment in resolved[a:b]}
-            diff += [
-                f"{'  ' if GAP in expected and s.partition('*')[0] not in ids else '+ '}{s}"
-                for s in actual[c:d]
-            ]
+        if tag == "equal":
+            diff += [f"  {segment}" for segment in actual[c:d]]
+        else:
+            diff += _replaced(resolved[a:b], actual[c:d], has_gaps=GAP in expected)
     return diff
 
 

@@ -26,13 +26,12 @@ from txset.x12 import Group, Interchange, Reader
 
 _POLL = 0.05
 _NEXT_INTERCHANGE = re.compile(rb"(?<![A-Z0-9])(?=ISA[^\w\s]\d\d[^\w\s])")
+_ANSWERS_BY_NUMBER = re.compile(r"\b(AK1\*\w+|TA1)\*\d")
 _UNANSWERED = ("quarantined", "duplicate_ignored")  # what a step expects when no 997 is owed
 
 
 class FarEnd(Protocol):
     """A gateway as a system's partners see it."""
-
-    name: str
 
     def submit(self, name: str, body: bytes) -> None: ...
 
@@ -98,7 +97,7 @@ def _find_party(scenario: Scenario, wanted: str) -> str | None:
     return next(iter(names), None)
 
 
-def _obstacle(scenario: Scenario, step: Step, party: str, x12_only: bool) -> str:
+def _obstacle(scenario: Scenario, step: Step, party: str, outside: Outside) -> str:
     addressee = step.party or scenario.only_party
     if step.at and (days := (central(step.at).date() - central(scenario.start).date()).days) > 0:
         return f"it needs {days} day{'s' if days > 1 else ''} to pass"
@@ -106,7 +105,9 @@ def _obstacle(scenario: Scenario, step: Step, party: str, x12_only: bool) -> str
         return "it needs time to pass"
     if step.retry and addressee == party:
         return "it needs a retry from the system's quarantine"
-    if x12_only and any(command.get("party", addressee) == party for command in step.commands):
+    if addressee == party and not outside.as_written and _ANSWERS_BY_NUMBER.search(step.arrives):
+        return "it needs the control numbers of a system with an empty store"
+    if outside.x12_only and any(command.get("party", addressee) == party for command in step.commands):
         return "it needs a command from the system's back office"
     return ""
 
@@ -245,7 +246,7 @@ def _play(
 
 def _play_what_can_be(scenario: Scenario, party: str, outside: Outside, result: Result) -> tuple[int, str]:
     """Returns how many steps could be played, and what is in the way of the next."""
-    obstacles = [_obstacle(scenario, step, party, outside.x12_only) for step in scenario.steps]
+    obstacles = [_obstacle(scenario, step, party, outside) for step in scenario.steps]
     count, why = next(((n, why) for n, why in enumerate(obstacles) if why), (len(obstacles), ""))
     if not count:
         return count, why
@@ -275,7 +276,7 @@ def run_against(path: Path, outside: Outside) -> Result:
             result.outside = party
             count, why = _play_what_can_be(scenario, party, outside, result)
         for number, step in enumerate(scenario.steps[count:], count + 1):
-            own = party and _obstacle(scenario, step, party, outside.x12_only)
+            own = party and _obstacle(scenario, step, party, outside)
             reason = why if number == count + 1 or not party else own or f"it follows step {count + 1}"
             result.steps.append(StepResult(number, step.note, step.at or start, not_run=reason))
     return result

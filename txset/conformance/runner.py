@@ -105,7 +105,8 @@ class Run:
             for mishap in self.recorder.unused_mishaps
         ]
         happened = self.recorder.happened
-        outcome.cited = {each["rule"] for each in (*happened.decisions, *happened.deadlines)}
+        citing = (*happened.decisions, *happened.deadlines)
+        outcome.cited = {rule for each in citing for rule in each["rule"].split("; ")}
 
     def _filled(self, mishap: Mishap) -> Mishap:
         change = {fill(old, self.names): fill(new, self.names) for old, new in mishap.change.items()}
