@@ -20,7 +20,8 @@ h3, h4 { margin: 1em 0 .2em } section { margin-bottom: 2.5em } a { color: #1a56b
 table { border-collapse: collapse; width: 100% }
 th, td { text-align: left; vertical-align: top; padding: .25em .8em .25em 0;
   border-bottom: 1px solid #e8ebf0 }
-th { white-space: nowrap } td:first-child { min-width: 7em } summary { cursor: pointer } details details { margin-left: 1.2em }
+th { white-space: nowrap }
+td:first-child { min-width: 7em } summary { cursor: pointer } details details { margin-left: 1.2em }
 pre { background: #f5f6f9; padding: .6em; margin: .3em 0; font-size: 13px; white-space: pre-wrap }
 pre del, pre ins { display: block; text-decoration: none }
 del { background: #ffdfdc } ins { background: #d9f5df }
