@@ -109,7 +109,7 @@ def test_an_interrupted_replay_goes_on_to_the_same_bytes(clean_market, report_of
 
     def stopping(player):
         calls.append(None)
-        if len(calls) in (7, 20):  # each time, after input is journaled and before it is handled
+        if len(calls) in (3, 9):  # each time, after input is journaled and before it is handled
             raise KeyboardInterrupt
         work(player)
 

@@ -22,7 +22,7 @@ def disconnect(sender):
 
 
 def live(db):
-    """Commands, a backlog, a stranger who is registered and retried, deadlines and junk. Returns the outbox."""
+    """Commands, a backlog, a stranger who is registered and retried, and junk. Returns the outbox."""
     partners = [{"duns": RETAILER, "name": "RETAIL CO", "role": "retailer"}]
     settings = Settings(
         role="tdsp", duns=ONCOR, name="WIRES CO", environment="test", db=db, partners=partners

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from txset.auditing import Audit, Discrepancy, Evidence, Original, audit_invoice, delivery_period
-from txset.messages import Enrollment, InitialRead, MonthlyUsage, TdspInvoice
+from txset.messages import ApplicationAdvice, Enrollment, InitialRead, MonthlyUsage, TdspInvoice
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT
 from txset.messages.usage import CANCEL
 from txset.replay.bench import Bench
@@ -18,7 +18,7 @@ from txset.tariff.money import NOTHING
 
 
 class Billing(NamedTuple):
-    """An invoice, and what the archive shows of it. It stands unless it was cancelled."""
+    """An invoice, and what the archive shows of it. It stands unless it was cancelled or reissued."""
 
     seen: Seen
     invoice: TdspInvoice
@@ -41,6 +41,8 @@ def billings(history: History) -> Iterator[Billing]:
     current = [month for name, month in months.items() if month and name not in withdrawn]
     invoices = list(each(history, TdspInvoice))
     cancelled = {invoice.original_reference for _, invoice in invoices if invoice.purpose == CANCEL}
+    rejected = {seen.original for seen in history if seen.type == ApplicationAdvice.type}
+    latest = {delivery_period(each): each.reference for _, each in invoices if each.purpose != CANCEL}
     earlier: dict[str, Original] = {}
     for seen, invoice in invoices:
         if invoice.purpose == CANCEL:
@@ -52,7 +54,8 @@ def billings(history: History) -> Iterator[Billing]:
         if month and not withdrawn and not _occupied_since(history, month.start):
             before = [each for each in current if each.start < month.start]
         evidence = Evidence(usage=month, earlier=before, original=original)
-        yield Billing(seen, invoice, evidence, invoice.reference not in cancelled)
+        is_reissued = invoice.reference in rejected and latest[delivery_period(invoice)] != invoice.reference
+        yield Billing(seen, invoice, evidence, invoice.reference not in cancelled and not is_reissued)
 
 
 class Misbilling:
@@ -69,11 +72,12 @@ class Misbilling:
     def audit(self, history: History) -> set[str]:
         """Returns the numbers of the invoices that are wrong."""
         wrong, periods = set[str](), dict[tuple[date, date], str]()
-        rejected = {seen.original for seen in history if seen.type == "824"}
         for billing in billings(history):
             invoice, period = billing.invoice, delivery_period(billing.invoice)
             audit = audit_invoice(invoice, self._tariff, billing.evidence)
-            is_owed = billing.stands and invoice.reference not in rejected
+            if period and period[0] == period[1]:  # the month was billed by the period that ended that day
+                audit.findings = [finding for finding in audit.findings if finding.cause != "omitted"]
+            is_owed = billing.stands and period and period[0] < period[1]
             if (
                 period
                 and is_owed

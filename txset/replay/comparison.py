@@ -17,12 +17,15 @@ MAX_ELEMENTS = 50  # differences that are listed for one transaction
 _UNPROMPTED = ("814_20", "650_04", "814_PC", "820_02", "820_03", "810_03")
 _ANSWERS = ("814_04", "814_09", "814_13", "814_25", "814_27", "814_28", "814_PD", "650_02", "824")
 _ANSWERS_BY_READ = ("867_02", "867_04")
+_AMENDMENTS = ("814_08", "814_12", "814_29")
+_NO_HISTORY = "REF*1P*HUU"
 _FROM_READS = ("867_02", "867_03", "810_02")
 
 
 def _answers_nothing_here(sent: Seen, history: History) -> bool:
     is_answer = sent.type in (*_ANSWERS, *_ANSWERS_BY_READ) or sent.action == FINAL
-    asked = (name for seen in history if not seen.ours for name in (seen.reference, seen.order))
+    requests = (seen for seen in history if not seen.ours and seen.type not in _AMENDMENTS)
+    asked = (name for seen in requests for name in (seen.reference, seen.order))
     return bool(sent.ours and is_answer) and sent.order not in asked
 
 
@@ -60,8 +63,16 @@ class _Comparison:
         cancels = (seen for seen in history if seen.ours and getattr(seen.message, "purpose", "") == CANCEL)
         if either.type in _FROM_READS and any(cancel.time <= either.time for cancel in cancels):
             return "Its usage or invoices were restated, and the X12 does not show all that led to it."
+        if either.type not in _FROM_READS and any(
+            s.type == "814_20" and s.ours and s.time <= either.time for s in history
+        ):
+            return "The back office changed the premise's data, which the replay does not follow."
+        rejects = (s for s in history if s.type == "824" or (s.ours and s.refused))
+        if either.type in _FROM_READS and not found and any(s.time <= either.time for s in rejects):
+            return "What is sent again after a reject is the back office's to decide."
         invoice = either.as_a(Invoice)
-        if either.type == "867_02" or (invoice and self._rests_on_the_past(invoice, history)):
+        is_history = either.type == "867_02" or any(_NO_HISTORY in each.replayed for each in found)
+        if is_history or (invoice and self._rests_on_the_past(invoice, history)):
             return "It rests on usage, work or billing facts from before the archive starts."
         is_personal = found and all(HIDDEN in (each.sent, each.replayed) for each in found)
         if is_personal and self._bench.value("select 1 from inferred where esi_id = ?", either.esi_id):
@@ -114,6 +125,8 @@ def compare(bench: Bench, scope: Scope, tariff: Tariff) -> dict[str, int] | None
     """The count of each outcome, or nothing where the archive does not hold what we sent."""
     if True not in scope.directions:
         return None
+    if bench.fact("journal"):  # what the store sent twice, the replay sends twice
+        bench.db.execute("update traffic set repeated = 0 where repeated")
     comparison = _Comparison(bench, scope, tariff)
     for esi_id in bench.premises():
         history = bench.history(ARCHIVE, esi_id)

@@ -69,7 +69,7 @@ def acknowledgements(bench: Bench, card: Scorecard) -> None:
         query, (ARCHIVE,)
     ):
         first = Seen(file, sent, ours, partner, kind, reference, "", esi_id, True, True, "", "")
-        what = f"The 997 for group {control}, of {count} {kind[:3]}{'s' * (count != 1)}"
+        what = f"The 997 for the {kind[:3]}{'s' * (count != 1)} of group {control}"
         due, party = card.tariff.period("acknowledge", first.at), card.scope.receiver(first)
         duty = Duty("acknowledgement", what, party, due, first, reference)
         card.score(

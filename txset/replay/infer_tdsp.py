@@ -48,6 +48,7 @@ from txset.tariff import Tariff
 _UNKNOWN_PREMISE = "A76"
 _AS_SENT = "It is what was sent."
 _UNKNOWN_ADDRESS = {"street": "NOT IN THE ARCHIVE", "city": "UNKNOWN", "zip": "00000"}
+_ESTIMATES = {"D1": "denied-access", "M1": "mass-transition", "T1": "tampering", "W1": "weather"}
 _TESTS, _SERVICE_CALLS = ("MT", "RD"), ("TE", "FI")
 
 
@@ -146,6 +147,8 @@ def _readings(usage: MonthlyUsage) -> dict[str, Any]:
         date=period and period[1],
         reading=reads[-1].end if reads else None,
         estimated=any(q.quality == ESTIMATED for loop in loops_of(usage) for q in loop.quantities),
+        estimate_reason=usage.estimation and _ESTIMATES.get(usage.estimation.code),
+        door_hanger=usage.estimation and usage.estimation.door_hanger,
         estimate_detail=usage.estimation and usage.estimation.text,
         kw=month and month.kw,
         power_factor=month and month.power_factor,

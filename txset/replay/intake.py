@@ -105,6 +105,7 @@ def narrow(bench: Bench, setup: Setup, until: datetime | None) -> None:
     db.execute(f"delete from traffic where grp in ({unwanted})")
     db.execute(f"delete from groups where id in ({unwanted})")
     db.execute("delete from interchanges where ours is null")
+    db.execute("delete from outbox where name not in (select file from interchanges)")
     bench.set_fact(
         "left_out", {"other_parties": others, "other_environment": elsewhere, "after_until": later}
     )

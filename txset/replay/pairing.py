@@ -94,12 +94,10 @@ def _rows(text: str) -> Iterator[_Row]:
         yield row
 
 
-def _by_place(text: str, references: Mapping[str, str]) -> dict[str, list[_Row]]:
+def _by_place(text: str) -> dict[str, list[_Row]]:
     places: dict[str, list[_Row]] = defaultdict(list)
     loop = ""
     for row in _rows(text):
-        if row[0] in ("BGN", "BIG", "BPT", "TRN", "REF"):
-            row = [references.get(value, value) for value in row]
         name = (
             f"{row[0]}*{element_at(row, _QUALIFIERS[row[0]])}".rstrip("*")
             if row[0] in _QUALIFIERS
@@ -120,7 +118,7 @@ def _shown(row: _Row, value: str) -> str:
 
 def differences(sent: Seen, replayed: Seen, references: Mapping[str, str]) -> Iterator[Difference]:
     """`references` gives, for each reference that the replay made up, the one that was really used."""
-    real, ours = _by_place(sent.text, {}), _by_place(replayed.text, references)
+    real, ours = _by_place(sent.text), _by_place(replayed.text)
     for place in {**real, **ours}:
         one, other = real.get(place, []), ours.get(place, [])
         if (one or other)[0][0] in _ANY_ORDER:
@@ -130,5 +128,5 @@ def differences(sent: Seen, replayed: Seen, references: Mapping[str, str]) -> It
                 yield Difference(place, "", *(_shown(a or b, "*".join(row)) for row in (a, b)))
             elif a != b:
                 for position, values in enumerate(itertools.zip_longest(a, b, fillvalue="")):
-                    if values[0] != values[1]:
+                    if values[0] not in (values[1], references.get(values[1])):
                         yield Difference(place, f"{a[0]}{position:02d}", *(_shown(a, v) for v in values))

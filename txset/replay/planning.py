@@ -110,9 +110,12 @@ def plan(bench: Bench, engine: Engine, scope: Scope) -> None:
             if not is_imported:
                 bench.add("inferred", esi_id=esi_id)
             history = bench.history(ARCHIVE, esi_id)
-            for inferred in role.premise_commands(history, engine.setup.tariff, scope.start.date()):
-                if inferred.seen or not is_imported:
-                    planner.add(inferred, esi_id=esi_id)
+            try:
+                for inferred in role.premise_commands(history, engine.setup.tariff, scope.start.date()):
+                    if inferred.seen or not is_imported:
+                        planner.add(inferred, esi_id=esi_id)
+            except ArithmeticError:
+                bench.add("doubts", esi_id=esi_id, why="A figure or a date that was sent is out of range.")
     for seen in bench.seen(ARCHIVE, "esi_id = '' and type = '820_02'"):
         if seen.delivered and (payment := seen.as_a(Remittance)):
             planner.add(role.payment_command(seen, payment))

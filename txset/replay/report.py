@@ -67,7 +67,8 @@ class Report:
         return self._bench.count(table)
 
     def party(self, duns: str) -> str:
-        return f"{self.names.get(duns, '')} {duns}".strip()
+        name = self.names.get(duns, "")
+        return f"{name} {duns}" if name not in ("", duns) else duns
 
     def rows(self, table: str) -> Iterator[Row]:
         return self._bench.rows(table) if table in self._listed else iter(self.summary[table])

@@ -132,6 +132,11 @@ class _Replay:
             "partners", [partner.model_dump(include={"duns", "name", "role"}) for partner in found]
         )
         partners.use_one_id(bench, [*known, *(Partner(**partner.model_dump()) for partner in found)])
+        bench.db.execute(  # a stranger is owed nothing
+            "update groups set sound = 0 where interchange in (select id from interchanges "
+            "where partner not in (select value from json_each(?)))",
+            (json.dumps(bench.fact("answered")),),
+        )
         link(bench)
         return [partner.model_dump() for partner in (*self.settings.partners, *found)]
 

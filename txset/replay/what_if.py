@@ -12,7 +12,7 @@ from txset.auditing.invoice import LATE_FEE
 from txset.messages import Charge
 from txset.replay.bench import Bench
 from txset.replay.billing import Billing, billings
-from txset.replay.traffic import History, Scope
+from txset.replay.traffic import KWH, History, Scope
 from txset.tariff import Tariff, TariffError, cents
 from txset.tariff.money import NOTHING
 from txset.tariff.services import listed_price
@@ -40,6 +40,8 @@ class WhatIf:
         billed = Billed(self._base, schedule, period[1], charges)
         given = determinants(billed, rate_class, billing.evidence, Audit(NOTHING))
         base, other = (book.rate(schedule, *period, given).lines for book in (self._base, self.other))
+        if period[0] == period[1]:  # a period of no days bears no monthly charge
+            base, other = (tuple(line for line in lines if line.unit == KWH) for lines in (base, other))
         return schedule, [
             *((line.code, line.amount, NOTHING) for line in base),
             *((line.code, NOTHING, line.amount) for line in other),
