@@ -11,7 +11,7 @@ from txset.messages.retailer.customers import ServiceEnded, ServiceStarted
 
 from . import retailer
 from .accounts import account_for, find_account
-from .tracking import move_on, open_orders, order_for, orders_of, rule_of
+from .tracking import move_on, open_orders, order_for, orders_named, orders_of, rule_of
 
 ALREADY_OURS = ("B30", "A78")
 _OTHER = "A13"
@@ -40,8 +40,16 @@ def initial_read(read: InitialRead, ctx: Context) -> None:
     pending = open_orders(ctx, account.esi_id, *GAINS)
     reference = read.order_reference or (pending[0].reference if len(pending) == 1 else read.reference)
     order = order_for(ctx, account.esi_id, reference, "gain")
-    known = next((t for t in account.tenures if t.start in (start, order.completed)), None)
-    known = known or next((t for t in account.tenures if t.source == "usage" and t.start > start), None)
+    usages = ctx.records.of_premise(ReceivedUsage, account.esi_id)
+    finals = [usage for usage in usages if usage.final and usage.status == "current"]
+    # The last customer's final period may be of no days, and dated on the day that this one's begins.
+    settled = {t.ended_by for t in account.tenures if t.source != "usage" and not order.completed}
+    earlier = {
+        u.reference for u in finals if u.end <= start and (u.order == reference or u.reference in settled)
+    }
+    tenures = [t for t in account.tenures if t.ended_by not in earlier]
+    known = next((t for t in tenures if t.start in (start, order.completed)), None)
+    known = known or next((t for t in tenures if t.source == "usage" and t.start > start), None)
     tenure = (known or RetailTenure(start=start, source="read")).replace(start=start)
     if order.kind != "gain" or tenure.source != "book":
         # A regain is a move-in in form only: the customer is the same.
@@ -49,8 +57,8 @@ def initial_read(read: InitialRead, ctx: Context) -> None:
     tenure = tenure.replace(customer=order.customer or tenure.customer)
     meters = tuple(meter.meter_number for meter in read.meters if meter.meter_number)
     ctx.records.put(account.replace(meters=meters or account.meters).with_tenure(tenure, replacing=known))
-    for usage in ctx.records.of_premise(ReceivedUsage, account.esi_id):
-        if usage.final and usage.status == "current" and usage.start >= start and not tenure.ended_by:
+    for usage in finals:
+        if usage.start >= start and usage.reference not in earlier and not tenure.ended_by:
             _end(ctx, find_account(ctx, account.esi_id), usage)  # it overtook this read
     ctx.decide(f"Service starts on {start}.", rule_of(order.kind), order=reference)
     move_on(ctx, order, "completed", completed=start)
@@ -82,7 +90,12 @@ def _end(ctx: Context, account: RetailAccount, usage: ReceivedUsage) -> None:
         end = order.day  # a period of intervals includes its last day
     if order and order.completed != end:
         move_on(ctx, order, "completed", completed=end)
-    if tenure := account.tenure_on(usage.start) or account.tenure_on(usage.end - timedelta(days=1)):
+    # An order that has begun a customer's service on this day ends the last customer's, not theirs.
+    has_begun = any(
+        o.kind in GAINS and o.completed == usage.start for o in orders_named(ctx, account.esi_id, usage.order)
+    )
+    tenure = None if has_begun else account.tenure_on(usage.start)
+    if tenure := tenure or account.tenure_on(usage.end - timedelta(days=1)):
         ctx.records.put(account.with_tenure(tenure.replace(end=end, ended_by=usage.reference)))
         ctx.decide(f"Service ends on {end}.", rule_of(order.kind if order else "loss"))
         ctx.emit(ServiceEnded(esi_id=account.esi_id, order=order.reference if order else "", end=end))
@@ -91,10 +104,11 @@ def _end(ctx: Context, account: RetailAccount, usage: ReceivedUsage) -> None:
 
 def _drop_overtaken_losses(ctx: Context, esi_id: str, end: date) -> None:
     """A premise that has gone cannot be lost again, unless we gain it first. No final read will come."""
-    gains = [o.day for o in orders_of(ctx, esi_id) if o.kind in GAINS and o.status not in FAILED and o.day]
-    gains += [tenure.start for tenure in find_account(ctx, esi_id).tenures]
+    account, gains = find_account(ctx, esi_id), [o.day for o in open_orders(ctx, esi_id, *GAINS) if o.day]
     for loss in open_orders(ctx, esi_id, "loss"):
-        if loss.day and loss.day > end and not any(end <= day < loss.day for day in gains):
+        if not loss.day or loss.day <= end or account.tenure_on(loss.day - timedelta(days=1)):
+            continue
+        if not any(end <= day < loss.day for day in gains):
             move_on(ctx, loss, "cancelled", reasons=(f"{_OTHER} Service ended on {end}.",))
 
 
