@@ -102,14 +102,14 @@ def test_a_clean_archive_has_no_fault_and_no_difference(clean_market, report_of,
 
 
 def test_an_interrupted_replay_goes_on_to_the_same_bytes(clean_market, report_of, tmp_path, monkeypatch):
-    archive = x12_only(clean_market, tmp_path / "part", before="2023-05-10")
+    archive = x12_only(clean_market, tmp_path / "part", before="2023-05-20")
     report_of(archive, out="whole")
     work, calls, steps_journaled = Player._work, [], []
     journal = Player._journal
 
     def stopping(player):
         calls.append(None)
-        if len(calls) in (3, 9):  # each time, after input is journaled and before it is handled
+        if len(calls) in (3, 7):  # each time, after input is journaled and before it is handled
             raise KeyboardInterrupt
         work(player)
 
