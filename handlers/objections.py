@@ -34,6 +34,7 @@ _CODES = {
     DUPLICATE_REFERENCE: DUPLICATE,
     "txset.invoice-total": DOES_NOT_ADD_UP,
     "txset.invoice-periods": BAD_DATE,
+    "txset.rate-periods": BAD_DATE,
     "txset.segment-missing": MISSING,
     "txset.element-missing": MISSING,
 }

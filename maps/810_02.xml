@@ -4,5 +4,6 @@
   <recognise/>
   <use part="invoice-heading"/>
   <use part="invoice-item"/>
+  <check name="rate-periods" basis="essential"/>
   <require field="due_date">An invoice must state its due date in ITD06 (pro-forma tariff 4.4.5).</require>
 </map>

@@ -13,7 +13,7 @@
     <element n="2" is="TN"/>
     <element n="3" field="original_reference"/>
     <element n="10" field="original_set" is="810 867" required="unconfirmed"/>
-    <use part="esi-id" required="unconfirmed"/>
+    <use part="esi-id" required="no"/>
     <loop id="TED" title="Reason" field="reasons" repeat="true" required="unconfirmed">
       <element n="1" is="848"/>
       <element n="2" field="code" codes="advice-reason" required="unconfirmed"/>

@@ -48,6 +48,12 @@ def belongs_elsewhere(account: RetailAccount, tdsp: str) -> bool:
     return bool(account.tdsp and tdsp) and account.tdsp[:9] != tdsp[:9]
 
 
+def could_bill(account: RetailAccount, tdsp: str) -> bool:
+    """Where nothing is on record, the ESI ID itself may say whose the premise is."""
+    owner = account.tdsp or _WIRES_COMPANIES.get(account.esi_id[:7], tdsp)
+    return owner[:9] == tdsp[:9]
+
+
 def is_for_us(ctx: Context, message: AboutPremise) -> bool:
     return not message.retailer or same_party(message.retailer.duns, ctx.us.duns)
 

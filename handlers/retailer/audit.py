@@ -42,6 +42,11 @@ def audit(ctx: Context, invoice: Payable, message: TdspInvoice) -> Audit:
     tenure = account.tenure_on(invoice.start) if invoice.start else None
     known = [each for each in usage_of(ctx, invoice.esi_id) if each.status in ("current", "historical")]
     overdue = {line.invoice_number for line in message.lines} & neighbours(ctx, invoice).keys()
+    charged = {
+        number: Overdue(NOTHING, f"The one-time fee on invoice {number} has been charged before.")
+        for other in standing(ctx, invoice)
+        for number in other.late_fees_for
+    }
     evidence = Evidence(
         received=invoice.received,
         usage=_month(usage) if usage else None,
@@ -52,7 +57,9 @@ def audit(ctx: Context, invoice: Payable, message: TdspInvoice) -> Audit:
         work=_unbilled_work(ctx, account, invoice),
         work_known_after=account.known_since if account.tenures else date.max,
         original=_original(ctx, invoice),
-        overdue={number: _overdue(ctx, invoice, neighbours(ctx, invoice)[number]) for number in overdue},
+        services_billed={key for other in standing(ctx, invoice) for key in other.services_billed},
+        overdue={number: _overdue(ctx, invoice, neighbours(ctx, invoice)[number]) for number in overdue}
+        | charged,
     )
     result = audit_invoice(message, ctx.tariff, evidence)
     if invoice.start and invoice.end:
@@ -100,8 +107,6 @@ def _overdue(ctx: Context, fee: Payable, invoice: Payable) -> Overdue:
         return Overdue(NOTHING, f"Invoice {number} was rejected.")
     if cancel and cancel.received.date() <= due:
         return Overdue(NOTHING, f"Invoice {number} was cancelled before it fell due.")
-    if any(number in other.late_fees_for for other in standing(ctx, fee)):
-        return Overdue(NOTHING, f"The one-time fee on invoice {number} has been charged before.")
     if fee.issued <= invoice.due:
         return Overdue(NOTHING, f"Invoice {number} is not due until {invoice.due}.")
     in_time = sum((part.amount for part in invoice.payments if part.settled <= due), NOTHING)

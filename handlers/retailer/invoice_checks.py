@@ -49,16 +49,20 @@ def assess(ctx: Context, invoice: Payable) -> Assessment:
         if same_period(other, invoice):
             # Nodal Protocols 24.2(2): one invoice for a period.
             return _because(grounds.DUPLICATE, f"Invoice {other.number} bills {other.start} to {other.end}.")
-    return _assess_period(ctx, invoice)
+        same_usage = invoice.usage_reference and other.usage_reference == invoice.usage_reference
+        if same_usage and invoice.bills_delivery and other.bills_delivery and not invoice.is_rebill:
+            return _because(grounds.DUPLICATE, f"Invoice {other.number} bills usage {other.usage_reference}.")
+    return assess_period(ctx, invoice)
 
 
-def _assess_period(ctx: Context, invoice: Payable) -> Assessment:
+def assess_period(ctx: Context, invoice: Payable) -> Assessment:
     start, end = invoice.start, invoice.end
     if not (start and end):
         return Assessment()  # fees and services need no usage, and may follow the end of our service
     account = find_account(ctx, invoice.esi_id)
     if is_not_ours(ctx, account, start, end) or (
-        invoice.awaits == "enrollment" and enrollment_failed(ctx, account, start, end)
+        (invoice.awaits == "enrollment" or invoice.unrejectable)
+        and enrollment_failed(ctx, account, start, end)
     ):
         return _because(grounds.NOT_OURS, f"We did not serve the premise for all of {start} to {end}.")
     if usage := paired_usage(ctx, invoice):

@@ -1,11 +1,12 @@
 """A wires company's invoice: it waits, is accepted and audited, or is rejected inside the window (4.4.1)."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from txset.auditing import Audit, Discrepancy, delivery_period
-from txset.auditing.invoice import LATE_FEE
+from txset.auditing.invoice import LATE_FEE, bills_delivery, services_billed
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.payable import Objection, Payable
 from txset.messages import Faulty, InvalidError, TdspInvoice
@@ -21,19 +22,22 @@ from txset.messages.retailer.usage import UsageReceived, UsageWithdrawn
 from txset.messages.usage import CANCEL, REPLACEMENT
 from txset.tariff import Due
 from txset.tariff.money import NOTHING
+from txset.x12.writer import can_carry
 
 from .. import objections as grounds
 from . import advice, retailer
-from .accounts import belongs_elsewhere, call_attention, find_account, is_for_us
+from .accounts import call_attention, could_bill, find_account, is_for_us
 from .audit import audit, paired_usage
 from .disputes import dispute, drop_dispute, shown
-from .invoice_checks import Awaited, assess, unanswered_enrollment
+from .invoice_checks import Awaited, assess, assess_period, unanswered_enrollment
 from .payables import cancel_of, heading, invoice_named, invoices_of, keep, neighbours
 
 WINDOW = "invoice-reject"
 WAIT = "invoice-wait"
 ENROLLMENT_WAIT = "enrollment-wait"
 CORRECTION = "corrected-invoice"
+
+_ESI_ID = re.compile("10[0-9]{5}[0-9A-Z]{1,29}")  # Nodal Protocols 15.4.1
 
 # What is not owed at all, and so is disputed in full where it can no longer be rejected.
 _NOT_OWED = {
@@ -61,6 +65,8 @@ def _payable(ctx: Context, message: TdspInvoice, *, readable: bool = True) -> Pa
         usage_reference=message.usage_reference,
         start=start,
         end=end,
+        bills_delivery=bills_delivery(message),
+        services_billed=services_billed(message),
         total=message.total,
         issued=message.created or ctx.received.date(),
         due=message.due_date or ctx.tariff.due("invoice-due", ctx.received).day,
@@ -75,8 +81,13 @@ def _misdirected(ctx: Context, message: TdspInvoice) -> list[Objection]:
         return [Objection(code=grounds.WRONG_PARTY, text="It is for another retailer.")]
     if message.tdsp and message.tdsp.duns[:9] != ctx.sender.duns[:9]:
         return [Objection(code=grounds.WRONG_PARTY, text="It names another wires company than its sender.")]
-    if belongs_elsewhere(find_account(ctx, message.esi_id), ctx.sender.duns):
+    if message.esi_id and not _ESI_ID.fullmatch(message.esi_id):
+        return [Objection(code=grounds.UNKNOWN_PREMISE, text="Its ESI ID does not have the form of one.")]
+    if not could_bill(find_account(ctx, message.esi_id), ctx.sender.duns):
         return [Objection(code=grounds.UNKNOWN_PREMISE, text="The premise is another wires company's.")]
+    quoted = [message.reference, message.usage_reference]
+    if not all(map(can_carry, quoted)):  # it would stop every payment run
+        return [Objection(code=grounds.BAD_CROSS_REFERENCE, text="An 820 could not quote its references.")]
     return []
 
 
@@ -188,21 +199,38 @@ def waited_long_enough(deadline: Deadline, ctx: Context) -> None:
     _decide_waiting(ctx, deadline.esi_id)
 
 
-@retailer.on(OrderUpdated)
-def order_moved_on(event: OrderUpdated, ctx: Context) -> None:
-    _decide_waiting(ctx, event.esi_id)
+def _reconsider(ctx: Context, invoice: Payable) -> None:
+    """An invoice that was accepted unproven is held against what has come since."""
+    objections, awaits = assess_period(ctx, invoice)
+    if objections and not awaits:
+        invoice = ctx.records.put(invoice.replace(unmatched=False))
+        window = _window(ctx, invoice)
+        if window.met_by(ctx.now) and not invoice.unrejectable and not invoice.payments:
+            _reject(ctx, invoice, objections)
+        elif any(each.code in _NOT_OWED for each in objections):
+            _act_on(ctx, invoice, _audited(ctx, invoice, objections))
+        else:
+            detail = f"The invoice can no longer be rejected. {grounds.told(objections)}"
+            call_attention(ctx, invoice.esi_id, "invoice-disproved", invoice.number, detail, window.rule)
+    elif paired_usage(ctx, invoice) and not invoice.dispute:
+        result = audit(ctx, invoice, TdspInvoice.model_validate_json(invoice.document))
+        _act_on(ctx, ctx.records.put(invoice.replace(unmatched=False)), result)
 
 
-@retailer.on(UsageReceived)
-def usage_arrived(event: UsageReceived, ctx: Context) -> None:
+def _records_changed(event: OrderUpdated | UsageReceived, ctx: Context) -> None:
     for invoice in invoices_of(ctx, event.esi_id):
-        unmatched = (
-            invoice.status == "accepted" and invoice.unmatched and invoice.document and not invoice.dispute
-        )
-        if unmatched and paired_usage(ctx, invoice) and not cancel_of(ctx, invoice):
-            result = audit(ctx, invoice, TdspInvoice.model_validate_json(invoice.document))
-            _act_on(ctx, ctx.records.put(invoice.replace(unmatched=False)), result)
+        if (
+            invoice.status == "accepted"
+            and invoice.unmatched
+            and invoice.document
+            and not cancel_of(ctx, invoice)
+        ):
+            _reconsider(ctx, invoice)
     _decide_waiting(ctx, event.esi_id)
+
+
+retailer.on(OrderUpdated)(_records_changed)
+retailer.on(UsageReceived)(_records_changed)
 
 
 @retailer.on(UsageWithdrawn)

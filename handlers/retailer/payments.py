@@ -84,7 +84,8 @@ def _pay(ctx: Context, tdsp: str, chosen: list[Share], command: RunPayments, set
     lines, arrives = [], max(ctx.now, central(datetime.combine(settles, time())))
     for invoice, amount in chosen:
         part = PaidPart(trace=trace, settled=settles, amount=amount)
-        ctx.records.put(invoice.replace(payments=(*invoice.payments, part), document=""))
+        document = invoice.document if invoice.unmatched else ""
+        ctx.records.put(invoice.replace(payments=(*invoice.payments, part), document=document))
         ctx.deadlines.meet(PAYMENT, invoice.number, esi_id=invoice.esi_id, at=arrives)
         inputs = {"trace": trace, "withheld": invoice.withheld}
         ctx.decide(f"${amount} is remitted.", RULE, esi_id=invoice.esi_id, reference=invoice.number, **inputs)

@@ -1,5 +1,7 @@
 """Reconnection after non-payment, and the company's own orders to restore service (6.1.2.1(6))."""
 
+from datetime import timedelta
+
 from txset.engine import Context, Deadline
 from txset.market.order import Order
 from txset.market.premise import Premise
@@ -43,7 +45,9 @@ def _refusal(ctx: Context, premise: Premise, order: Order) -> Refusal | None:
     checks = "ERCOT Retail Market Guide 7.6.3.2"
     if any(other.status == "scheduled" for other in open_orders(ctx, premise.esi_id, "reconnect")):
         return Refusal(DUPLICATE, "A reconnect is already pending.", checks)
-    return backdated(order.requested, ctx.received.date(), checks) or _unsafe_to_reconnect(premise)
+    # Its clock runs from receipt, so one that crossed midnight on its way is not backdated.
+    yesterday = ctx.received.date() - timedelta(days=1)
+    return backdated(order.requested, yesterday, checks) or _unsafe_to_reconnect(premise)
 
 
 def _schedule(ctx: Context, premise: Premise, order: Order) -> None:

@@ -1,6 +1,9 @@
 """Weather emergencies, critical customers and coordinated disconnections (4.3.9, 4.3.12.3, 4.3.14)."""
 
+import difflib
+
 from txset.engine import Context, RefusedError
+from txset.market.counties import COUNTIES
 from txset.market.order import Order
 from txset.market.premise import Arrangement
 from txset.market.weather import Emergency, Weather, county_key
@@ -27,6 +30,9 @@ def _not_ended(ctx: Context) -> list[Emergency]:
 @tdsp.on(DeclareWeatherEmergency)
 def declare_weather_emergency(command: DeclareWeatherEmergency, ctx: Context) -> None:
     county, start = county_key(command.county), command.start or ctx.received.date()
+    if county not in COUNTIES:
+        (nearest,) = difflib.get_close_matches(county, sorted(COUNTIES), 1, 0)
+        raise RefusedError(f"Texas has no county {command.county!r}; the nearest name is {nearest}.")
     if command.through and command.through < start:
         raise RefusedError(f"The emergency cannot end on {command.through}, before it starts on {start}.")
     emergency = Emergency(county=county, start=start, through=command.through)

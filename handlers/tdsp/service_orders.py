@@ -157,6 +157,8 @@ def _duplicate(ctx: Context, order: Order) -> Refusal | None:
 
 
 def _take(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
+    if request.special_needs:  # a later order that is silent about it must not undo this
+        premise = ctx.records.put(premise.replace(reported_special_needs=True))
     if (service := _SERVICES.get(request.purpose)) is None:
         refusal = Refusal(NOT_ALLOWED, "The purpose code is not one that we work.", _RULE)
         reject_service(ctx, request, ctx.sender.duns, refusal)

@@ -171,7 +171,7 @@ def test_build_totals_an_invoice_and_refuses_a_fraction_of_a_cent():
             esi_id=ESI_ID,
             kind="PR",
             due_date=date(2023, 8, 7),
-            items=[InvoiceItem(kind="RATE", lines=lines)],
+            items=[InvoiceItem(kind="ACCOUNT", lines=lines)],
             **parties,
         )
         return body_of(txset.build(built, sender=ONCOR, receiver=RETAILER))

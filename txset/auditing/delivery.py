@@ -59,6 +59,9 @@ def _schedule(
     scores = [sum(bool(view.columns(charge)) for charge in charges) for view in views]
     best = max(scores, default=0)
     if best < _ENOUGH_TO_TELL or best * 2 <= len(charges) or scores.count(best) > 1:
+        if name := tariff.schedule_for(evidence.rate_class):
+            audit.assumed.append(f"The schedule is taken to be {name}, which is on record for the premise.")
+            return Billed(tariff, name, end, charges)
         raise TariffError(f"the book {tariff.name} does not know the rate class {rate_class!r}")
     view = views[scores.index(best)]
     audit.assumed.append(f"The schedule is taken to be {view.schedule}, whose rates most lines have.")

@@ -1,6 +1,6 @@
 """What is known of an invoice besides its own content. With none, it is audited on its own determinants."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -44,5 +44,6 @@ class Evidence:
     meter_class: str = ""
     work: Sequence[Work] = ()
     work_known_after: date = date.max  # every order done after this day is on record
+    services_billed: Collection[str] = ()  # on the invoices that stand
     original: Original | None = None
     overdue: Mapping[str, Overdue] = field(default_factory=dict)  # by invoice number

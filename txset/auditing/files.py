@@ -10,12 +10,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from txset.auditing.evidence import Evidence, Original, Overdue
-from txset.auditing.invoice import audit_invoice
+from txset.auditing.invoice import audit_invoice, delivery_period
 from txset.auditing.result import Audit
 from txset.errors import TxsetError
 from txset.guides import Catalogue, Verdict
 from txset.messages import Faulty, TdspInvoice
-from txset.messages.usage import CANCEL
+from txset.messages.usage import CANCEL, ORIGINAL
 from txset.tariff import Tariff
 from txset.tariff.money import NOTHING
 from txset.x12 import Finding, Reader, Transaction
@@ -47,6 +47,7 @@ class FileAudit:
         self._memory = sqlite3.connect("")  # a nameless file, so that memory does not grow with the input
         self._memory.execute("create table seen (name primary key, total, issued, causes)")
         self._memory.execute("create table cancelled (name primary key)")
+        self._memory.execute("create table periods (period primary key, name, number)")
         self.counts: Counter[str] = Counter()
         self.billed = NOTHING
         self.overcharge = NOTHING
@@ -82,6 +83,7 @@ class FileAudit:
             self.counts["unreadable"] += 1
             yield FileProblem(file, position, f"The invoice {verdict.reference} was not audited. {why}")
             return
+        self._note_same_period(invoice, audit)
         status = self._count(invoice, audit)
         self.counts[status] += 1
         yield {
@@ -98,6 +100,18 @@ class FileAudit:
             "unverified": audit.unverified,
             "assumed": audit.assumed,
         }
+
+    def _note_same_period(self, invoice: TdspInvoice, audit: Audit) -> None:
+        """The first may have been rejected, which 810s alone cannot show."""
+        if invoice.purpose != ORIGINAL or (period := delivery_period(invoice)) is None:
+            return
+        key, name = _name(invoice, "{} {}".format(*period)), _name(invoice, invoice.reference)
+        query = "select number from periods where period = ? and name != ? and name not in cancelled"
+        if row := self._memory.execute(query, (key, name)).fetchone():
+            audit.assumed.append(f"Invoice {row[0]} was rejected. If not, this period is billed twice.")
+        self._memory.execute(
+            "insert or replace into periods values (?, ?, ?)", (key, name, invoice.reference)
+        )
 
     def _seen(self, name: str) -> _Seen | None:
         row = self._memory.execute("select * from seen where name = ?", (name,)).fetchone()

@@ -15,7 +15,9 @@ from txset.tariff.money import NOTHING
 LATE_FEE = "LPC001"
 
 _SHOWN_ONLY = "N"
-_WITHOUT_USAGE = ("BD", "26", "A5")  # late payment, miscellaneous services, tampering
+_TAMPERING = "A5"
+_WITHOUT_USAGE = ("BD", "26", _TAMPERING)  # late payment and miscellaneous services too
+_BASE_RATES = ("BAS", "DIS", "TRN")
 _SERVICES = ("SER", "OPT")
 # Interest, franchise fees, special facilities and the like: no rate schedule prices them.
 _UNSCHEDULED: tuple[str, ...] = ("INT", "ADJ", "DSC", "FAC", "LAA", "MSC007", "MSC010", "MSC040")
@@ -42,6 +44,24 @@ def delivery_period(invoice: Invoice) -> tuple[date, date] | None:
     return min(start for start, _ in periods), max(end for _, end in periods)
 
 
+def bills_delivery(invoice: Invoice) -> bool:
+    """Whether it has a rate schedule's base charges, wherever it puts them."""
+    charges = (charge for item in invoice.items for _, charge in _summed(item))
+    return invoice.kind != _TAMPERING and any(
+        c.code.startswith(_BASE_RATES) and c.amount > 0 for c in charges
+    )
+
+
+def _service_key(line: InvoiceLine, charge: Charge) -> str:
+    is_service = line.order_number and charge.code.startswith(_SERVICES) and charge.amount > 0
+    return f"{charge.code}/{line.order_number}/{charge.amount}" if is_service else ""
+
+
+def services_billed(invoice: Invoice) -> tuple[str, ...]:
+    """A key for each service charge that names its order."""
+    return tuple(filter(None, (_service_key(*pair) for item in invoice.items for pair in _summed(item))))
+
+
 def audit_invoice(invoice: Invoice, tariff: Tariff, evidence: Evidence | None = None) -> Audit:
     """A cancel repeats its original, so it is audited like one, but for the dates."""
     evidence, audit = evidence or Evidence(), Audit(invoice.total)
@@ -58,6 +78,9 @@ def audit_invoice(invoice: Invoice, tariff: Tariff, evidence: Evidence | None = 
         for line, charge in _summed(item):
             if charge.code == LATE_FEE:
                 _audit_late_fee(charge, line.invoice_number, fees, issued, tariff, evidence, audit)
+            elif _service_key(line, charge) in evidence.services_billed:
+                text = f"Order {line.order_number} has been charged for on an earlier invoice."
+                audit.differs("billed-twice", charge, NOTHING, invoicing_rule(tariff), text)
             elif not _is_delivery(item, charge):
                 if stranger:
                     audit.cannot_verify(charge, f"{stranger}.", tariff)

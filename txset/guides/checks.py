@@ -26,6 +26,16 @@ def _invoice_periods(values: Values, guide: Guide) -> Faults:
             yield "IT1", f"A service period starts on {item['start']}, after its end on {item['end']}."
 
 
+def _rate_periods(values: Values, guide: Guide) -> Faults:
+    for item in values.get("items", ()):
+        if (
+            item.get("kind") == "RATE"
+            and values.get("kind") in ("PR", "FB")
+            and not {"start", "end"} <= item.keys()
+        ):
+            yield "IT1", "Delivery charges must give their period in DTM*150 and DTM*151."
+
+
 def _item_count(values: Values, guide: Guide) -> Faults:
     if values.get("item_count", found := len(values.get("items", ()))) != found:
         yield "CTT", f"CTT01 says {values['item_count']} items, but the invoice has {found}."
@@ -56,6 +66,7 @@ def _advice_notes(values: Values, guide: Guide) -> Faults:
 CHECKS: dict[str, Callable[[Values, Guide], Faults]] = {
     "invoice-total": _invoice_total,
     "invoice-periods": _invoice_periods,
+    "rate-periods": _rate_periods,
     "item-count": _item_count,
     "remittance-total": _remittance_total,
     "order-family": _order_family,

@@ -47,13 +47,15 @@ class Payable(Record):
     issued: date
     due: date
     received: datetime
-    document: str = ""  # the message in JSON, kept until it is paid
+    document: str = ""  # the message in JSON, kept until it is paid and matched
     unmatched: bool = False  # accepted without its usage, and so audited again if that comes
     faults: tuple[Objection, ...] = ()  # why it is not valid TX SET
     awaits: str = ""
     unrejectable: bool = False  # 4.4.1: our enrollment went unanswered
     advice: str = ""  # the reference of our 824
     orders_billed: tuple[str, ...] = ()
+    bills_delivery: bool = False  # whatever kind of invoice it says that it is
+    services_billed: tuple[str, ...] = ()
     late_fees_for: tuple[str, ...] = ()
     dispute: OurDispute | None = None
     withheld: Decimal = _NOTHING

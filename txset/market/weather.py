@@ -3,6 +3,7 @@
 from datetime import date
 from typing import ClassVar
 
+from txset.market.counties import COUNTIES
 from txset.market.record import Index, Record, Value
 
 
@@ -30,6 +31,7 @@ class Weather(Record):
         return Index(self.KEY)
 
     def emergency_in(self, county: str, day: date) -> bool:
-        """A premise whose county is not known could be in any of them."""
+        """A premise whose county is missing or misspelt could be in any of them."""
         key = county_key(county)
-        return any(key in ("", e.county) and e.start <= day <= (e.through or day) for e in self.emergencies)
+        in_force = (each for each in self.emergencies if each.start <= day <= (each.through or day))
+        return any(key == each.county or key not in COUNTIES for each in in_force)

@@ -41,7 +41,8 @@ def plain_text(text: str) -> str:
     return _NOT_BASIC.sub(" ", text.translate(_SPELLED)).strip()
 
 
-def _can_carry(data: str) -> bool:
+def can_carry(data: str) -> bool:
+    """Whether the text can stand in an element as it is."""
     element, component, terminator = STANDARD
     return (
         data.isascii()
@@ -53,8 +54,8 @@ def _can_carry(data: str) -> bool:
 def write_segment(row: Row) -> str:
     """The segment without its terminator and its empty tail. A delimiter inside a value is refused."""
     element, component, _ = STANDARD
-    if not _can_carry("".join([value if isinstance(value, str) else "".join(value) for value in row])):
-        position = next(n for n, value in enumerate(row) if not _can_carry("".join(value)))
+    if not can_carry("".join([value if isinstance(value, str) else "".join(value) for value in row])):
+        position = next(n for n, value in enumerate(row) if not can_carry("".join(value)))
         raise WriteError(f"{row[0]}{position:02d} holds a delimiter, or a character that X12 cannot carry")
     values = [value if isinstance(value, str) else component.join(value).rstrip(component) for value in row]
     return element.join(values).rstrip(element)

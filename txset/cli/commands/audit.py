@@ -82,6 +82,7 @@ def _write_text(results: Iterable["dict[str, Any] | FileProblem"], run: "FileAud
                 "{number}  {esi_id}  billed {billed:,}  expected {expected:,}  {status}".format(**result),
                 *("  {cause}: {text} ({rule})".format(**finding) for finding in result["findings"]),
                 *(f"  unverified: {text}" for text in result["unverified"]),
+                *(f"  assumed: {text}" for text in result["assumed"]),
             ]
         else:
             lines, problems = [f"{result.file}: segment {result.position}: {result.message}"], problems + 1
