@@ -4,9 +4,12 @@ import os
 import subprocess
 import sys
 import time
+import uuid
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from kombu import Connection
 
 ROOT = Path(__file__).parent.parent
 ERCOT, ONCOR, RETAILER = "183529049", "1039940674000", "222222222"
@@ -83,3 +86,16 @@ def missing_server(name):
     if os.environ.get("REQUIRE_SERVERS"):
         pytest.fail(f"{name} is not running")
     pytest.skip(f"{name} is not running")
+
+
+@contextmanager
+def private_queues(url, kind):
+    prefix = f"txset-test.{uuid.uuid4().hex}"
+    broker = kind(url, prefix)
+    try:
+        yield broker, prefix
+    finally:
+        broker.close()
+        with Connection(url) as connection:
+            for queue in broker.queues.values():
+                queue(connection.default_channel).delete()

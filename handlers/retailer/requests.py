@@ -5,6 +5,7 @@ from typing import Any
 
 from txset.engine import Context, RefusedError
 from txset.market.account import Occupant, RetailAccount
+from txset.market.consolidated import BILLERS
 from txset.market.retail_order import GAINS, LOSSES
 from txset.messages import CsaRequest, HistoryRequest, MoveInRequest, MoveOutRequest, SwitchRequest
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
@@ -17,6 +18,7 @@ from txset.messages.retailer.orders import (
     RequestSwitch,
 )
 
+from ..elections import default_billing
 from . import retailer
 from .accounts import find_account, updated_customer, with_wires_company
 from .tracking import (
@@ -32,7 +34,7 @@ from .tracking import (
 
 AFTER_SUSPENSION = "move-out-after-suspension"
 
-WE_BILL = {"biller": "ESP", "calculator": "DUAL"}
+EACH_CALCULATES = "DUAL"
 HISTORIES = {"summary": "HU", "interval": "HI"}
 REGAINS = {"inadvertent-gain": "IA", "rescission": "CR"}
 CSA_ACTIONS = {"establish": "021", "change": "001", "end": "002"}
@@ -80,7 +82,12 @@ def _located(ctx: Context, esi_id: str, zip_code: str | None, tdsp: str | None =
 
 
 def _terms(ctx: Context, command: NewEnrollment, *options: str) -> dict[str, Any]:
-    return WE_BILL | {
+    billing = default_billing(
+        ctx, with_wires_company(ctx, find_account(ctx, command.esi_id), command.tdsp).tdsp
+    )
+    return {
+        "biller": BILLERS[billing],
+        "calculator": EACH_CALCULATES,
         "reference": chosen_reference(ctx, command),
         "options": (*options, *([HISTORIES[command.history]] if command.history else [])),
         "special_needs": bool(command.special_needs),

@@ -11,7 +11,7 @@ from txset.messages.common import CloseDuty, ElectBilling, OpenDuty
 from ..duties import close_duty, open_duty
 from ..elections import default_billing, elect, elections_of, has_options
 from . import tdsp
-from .history import premise_of
+from .order_book import premise_of
 
 tdsp.on(OpenDuty)(open_duty)
 tdsp.on(CloseDuty)(close_duty)

@@ -11,8 +11,9 @@ from txset.messages.tdsp.billing import AddCharge, AddConstructionCharge, Custom
 from txset.tariff import Line
 
 from . import tdsp
-from .history import last_read, premise_of
+from .history import last_read
 from .invoicing import issue
+from .order_book import premise_of
 from .standing import standing_of
 
 

@@ -11,10 +11,11 @@ from txset.messages.tdsp.premises import PremiseChanged
 
 from . import tdsp
 from .estimates import move_reading, stop_estimate_clocks, true_up
-from .history import periods_of, premise_of
+from .history import periods_of
 from .intervals import end_of, intervals_of, midnight, store_intervals
 from .invoicing import cancel_invoice, find_invoice, heading_of, issue, latest
 from .measuring import count_estimate, demand_of, from_intervals, on_dials
+from .order_book import premise_of
 from .pricing import assigned_kwh, terms_of
 from .restating import refund_interest, restate
 from .schedules import apply_change, eligible

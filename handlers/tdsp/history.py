@@ -11,6 +11,7 @@ from txset.messages.tdsp.billing import LoadCoincidentPeak, LoadHistory
 from txset.tariff.calendars import add_months
 
 from . import tdsp
+from .order_book import premise_of
 from .usage_reports import (
     ADDITIVE,
     INTERVAL,
@@ -22,12 +23,6 @@ from .usage_reports import (
 )
 
 _SUMMER = range(6, 10)
-
-
-def premise_of(ctx: Context, esi_id: str) -> Premise:
-    if (premise := ctx.records.get(Premise, esi_id, esi_id=esi_id)) is None:
-        raise RefusedError(f"There is no premise {esi_id}.")
-    return premise
 
 
 def last_read(ctx: Context, esi_id: str) -> LastRead | None:

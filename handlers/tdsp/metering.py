@@ -15,7 +15,7 @@ from txset.tariff import TariffError
 from . import tdsp
 from .backdating import before_period, undo_periods_after
 from .estimates import true_up
-from .history import customer_on, last_read, periods_of, premise_of
+from .history import customer_on, last_read, periods_of
 from .intervals import end_of, midnight, store_intervals
 from .measuring import (
     count_estimate,
@@ -26,6 +26,7 @@ from .measuring import (
     read_span,
     remembering,
 )
+from .order_book import premise_of
 from .periods import FOLLOWS_HELD, bill, cancel_read_clocks, expect_read, hold, read_was_taken
 from .pricing import assigned_kwh, price, terms_of
 from .restating import restate

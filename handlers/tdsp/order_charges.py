@@ -26,7 +26,8 @@ def _offered(ctx: Context, service: str) -> str:
 
 def _first_test(ctx: Context, premise: Premise, day: date) -> bool:
     years = int(ctx.tariff.figure("free-meter-test-years", day).value)
-    return premise.last_meter_test is None or premise.last_meter_test < add_months(day, -12 * years)
+    last = premise.last_meter_test
+    return years > 0 and (last is None or last < add_months(day, -12 * years))
 
 
 def _service(ctx: Context, premise: Premise, order: Order, done: OrderCompleted, at: datetime | None) -> str:

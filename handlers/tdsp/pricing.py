@@ -15,7 +15,8 @@ from txset.tariff.rating import billed_kwh, check_lamps
 
 from . import tdsp
 from .charges import billed
-from .history import loaded_history, periods_of, premise_of
+from .history import loaded_history, periods_of
+from .order_book import premise_of
 from .usage_reports import KWH
 
 _NO_TERMS = Determinants()

@@ -11,10 +11,11 @@ from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 from txset.tariff.calendars import add_months
 from txset.tariff.errors import spelled
 
-from .history import last_read, periods_of, premise_of
+from .history import last_read, periods_of
 from .invoicing import cancel_invoice, find_invoice, flat_charge, issue, latest, period_heading
 from .ledger import interest_on_overpayment
 from .measuring import doubt_about, recent_use
+from .order_book import premise_of
 from .periods import FOLLOWS_HELD, bill, hold, is_barred, report
 from .pricing import Priced, price
 from .schedules import follow_demand, schedule_after

@@ -10,7 +10,8 @@ from txset.messages.tdsp.premises import PremiseChanged
 from txset.tariff.errors import spelled
 
 from . import tdsp
-from .history import customer_on, last_read, premise_of
+from .history import customer_on, last_read
+from .order_book import premise_of
 
 RULE, AFTER_ORDER = "Pro-forma tariff 4.3.6", "schedule-change"
 

@@ -1,12 +1,20 @@
 import json
 import subprocess
-import uuid
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
-from kombu import Connection
 from lxml import etree
-from support import ONCOR, ROOT, clean_environment, command_line, eventually, initial_read, interchange, run
+from support import (
+    ONCOR,
+    ROOT,
+    clean_environment,
+    command_line,
+    eventually,
+    initial_read,
+    interchange,
+    private_queues,
+    run,
+)
 
 from txset.clock import VirtualClock, parse_time
 from txset.conformance.outside import Outside, run_against
@@ -155,21 +163,9 @@ def test_a_spool_must_exist_and_its_files_are_left(tmp_path):
     assert len(list((tmp_path / "outbox").iterdir())) == 2
 
 
-@contextmanager
-def private_queues(url):
-    broker = FarBroker(url, prefix := f"txset-test.{uuid.uuid4().hex}")
-    try:
-        yield broker, prefix
-    finally:
-        broker.close()
-        with Connection(url) as connection:
-            for queue in broker.queues.values():
-                queue(connection.default_channel).delete()
-
-
 def test_production_data_is_left_in_its_queue(rabbitmq):
     body = interchange("867", initial_read(), usage="P").encode()
-    with private_queues(rabbitmq) as (broker, _):
+    with private_queues(rabbitmq, FarBroker) as (broker, _):
         broker.publish([Output("x12", ONCOR, "out.edi", body)])
         with pytest.raises(GatewayError, match="production data"):
             broker.take()

@@ -1,7 +1,5 @@
 import signal
 import subprocess
-import uuid
-from contextlib import contextmanager
 
 import pytest
 from kombu import Connection, Queue
@@ -14,6 +12,7 @@ from support import (
     eventually,
     initial_read,
     interchange,
+    private_queues,
 )
 
 from txset.engine import Output
@@ -23,26 +22,13 @@ from txset.gateway.broker import Broker
 X12 = interchange("867", initial_read(name="PEÑA")).encode("cp1252")
 
 
-@contextmanager
-def private_queues(url):
-    prefix = f"txset-test.{uuid.uuid4().hex}"
-    broker = Broker(url, prefix)
-    try:
-        yield broker, prefix
-    finally:
-        broker.close()
-        with Connection(url) as connection:
-            for queue in broker.queues.values():
-                queue(connection.default_channel).delete()
-
-
 @pytest.mark.parametrize("server", ["rabbitmq", "redis"])
 def test_the_daemon_consumes_answers_once_and_stops_cleanly(server, request, tmp_path):
     url = request.getfixturevalue(server)
     arguments = command_line(
         "serve", "--broker", url, "--role", "retailer", "--duns", RETAILER, "--environment", "test"
     )
-    with private_queues(url) as (gateway, prefix):
+    with private_queues(url, Broker) as (gateway, prefix):
         gateway.submit("in.edi", X12)
         environment = clean_environment(TXSET_QUEUE_PREFIX=prefix)
         with subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.PIPE, env=environment) as daemon:
@@ -60,7 +46,7 @@ def test_the_daemon_consumes_answers_once_and_stops_cleanly(server, request, tmp
 
 
 def test_rabbitmq_gives_back_what_was_not_confirmed(rabbitmq):
-    with private_queues(rabbitmq) as (broker, _):
+    with private_queues(rabbitmq, Broker) as (broker, _):
         broker.submit("in.edi", X12)
         eventually(lambda: broker.fetch(0.1))
         broker.close()
@@ -72,7 +58,7 @@ def test_rabbitmq_gives_back_what_was_not_confirmed(rabbitmq):
 
 def test_publishing_to_a_queue_that_has_gone_fails_and_then_mends_it(rabbitmq):
     output = Output("x12", ERCOT, "out.edi", b"ISA")
-    with private_queues(rabbitmq) as (broker, _):
+    with private_queues(rabbitmq, Broker) as (broker, _):
         broker.fetch(0)
         with Connection(rabbitmq) as connection:
             broker.queues["x12"](connection.default_channel).delete()
@@ -83,7 +69,7 @@ def test_publishing_to_a_queue_that_has_gone_fails_and_then_mends_it(rabbitmq):
 
 
 def test_a_queue_of_the_wrong_type_is_an_error_at_once(rabbitmq):
-    with private_queues(rabbitmq) as (broker, prefix):
+    with private_queues(rabbitmq, Broker) as (broker, prefix):
         with Connection(rabbitmq) as connection:
             Queue(f"{prefix}.inbox")(connection.default_channel).declare()
         with pytest.raises(GatewayError, match="x-queue-type"):
@@ -97,7 +83,7 @@ def test_transports_that_lose_messages_are_refused(url):
 
 
 def test_a_message_arrived_when_it_was_published(rabbitmq):
-    with private_queues(rabbitmq) as (broker, prefix):
+    with private_queues(rabbitmq, Broker) as (broker, prefix):
         broker.fetch(0)
         with Connection(rabbitmq) as connection:
             connection.Producer().publish("ISA", routing_key=f"{prefix}.inbox", timestamp=1_685_631_600)

@@ -167,6 +167,7 @@ def _document(path: Path, depth: int = 0) -> dict[str, Any]:
     _check_size(document, path)
     parties = document.get("parties")
     everyones = [document.get("settings"), *(parties.values() if isinstance(parties, dict) else ())]
+    everyones += [p for each in everyones if isinstance(each, dict) for p in _listed(each.get("partners"))]
     for settings in (each for each in everyones if isinstance(each, dict)):
         for name, value in settings.items():
             if name == "maps" or (name == "tariff" and str(value).endswith(".toml")):

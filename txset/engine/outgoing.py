@@ -116,7 +116,7 @@ class Outgoing:
             partner = batch[0].partner
             items = [(t, m.type, m.reference, getattr(m, "esi_id", "")) for _, m, t in batch]
             control = self._pack(Route(partner, address(self._setup.us), address(partner)), items)
-            due = self._setup.tariff.due("acknowledge", self._now)
+            due = self._setup.books.of(partner).due("acknowledge", self._now)
             deadlines = Deadlines(self._unit.records, self._now, self._now)
             deadlines.open(ACKNOWLEDGEMENT, sent_group(partner.duns, control), due, owed_by=partner.duns)
         self._waiting.clear()

@@ -40,7 +40,7 @@ def _write(rows: Iterable[Sequence[object]], out: Path | None, ids_as_text: bool
     print(f"wrote {out}: {count:,} {'row' if count == 1 else 'rows'}")
 
 
-@app.command("export-usage", rich_help_panel="Operate")
+@app.command("export-usage", rich_help_panel="Operations")
 def export_usage(
     out: OutFlag = None,
     esi_id: PremiseFlag = None,
@@ -61,7 +61,7 @@ def export_usage(
         _write(rows(view, Selection(esi_id, first, last, history)), out, ids_as_text)
 
 
-@app.command("export-service", rich_help_panel="Operate")
+@app.command("export-service", rich_help_panel="Operations")
 def export_service(
     out: OutFlag = None,
     esi_id: PremiseFlag = None,

@@ -9,7 +9,7 @@ from txset.errors import TxsetError
 
 # Each setting: its name, an example, and what it is.
 _SETTINGS = (
-    ("role", "retailer", "Our part in the market: tdsp or retailer."),
+    ("role", "retailer", "Our part in the market: tdsp, retailer or ercot."),
     ("duns", "123456789", "Our DUNS or DUNS+4, in quotes so that it keeps its zeros."),
     ("name", "RETAIL CO", "Our name in the transactions that we send."),
     ("environment", "production", "test or production (ISA15). The other kind of data is quarantined."),

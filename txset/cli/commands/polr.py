@@ -252,7 +252,7 @@ def _show(priced: "PolrPrice") -> None:
     print(f"{'Total':<{width}}  {priced.total:>14,}{rate}")
 
 
-@app.command("polr-data", rich_help_panel="Operate")
+@app.command("polr-data", rich_help_panel="Operations")
 def polr_data(
     prices: Prices = None,
     profiles: Profiles = None,
