@@ -83,6 +83,12 @@ def _unbilled_work(ctx: Context, account: RetailAccount, invoice: Payable) -> li
     """A visit that came to nothing may be charged for. An order that was rejected or cancelled may not."""
     orders = [o for o in orders_of(ctx, invoice.esi_id) if o.status not in ("rejected", "cancelled")]
     starts = [Work(f"start {t.start}", "gain", t.start) for t in account.tenures if t.source != "read"]
+    # Retail Market Guide 7.6.3.3: a switch restores a disconnected premise, at the new retailer's cost.
+    starts += [
+        Work(f"{o.reference} restored", "reconnect", o.completed)
+        for o in orders
+        if o.kind == "switch" and o.completed
+    ]
     billed = {reference for other in standing(ctx, invoice) for reference in other.orders_billed}
     return [work for work in (*map(_work, orders), *starts) if work.reference not in billed]
 

@@ -82,9 +82,8 @@ def _located(ctx: Context, esi_id: str, zip_code: str | None, tdsp: str | None =
 
 
 def _terms(ctx: Context, command: NewEnrollment, *options: str) -> dict[str, Any]:
-    billing = default_billing(
-        ctx, with_wires_company(ctx, find_account(ctx, command.esi_id), command.tdsp).tdsp
-    )
+    account = with_wires_company(ctx, find_account(ctx, command.esi_id), command.tdsp)
+    billing = default_billing(ctx, account.tdsp)
     return {
         "biller": BILLERS[billing],
         "calculator": EACH_CALCULATES,

@@ -233,3 +233,12 @@ def test_a_large_file_costs_three_commits_and_few_statements(make_bench, tmp_pat
     assert len(bench.events) == 3000
     assert statements.count("BEGIN IMMEDIATE") == 3  # the journal, the work, the relay
     assert len(statements) < 150
+
+
+def test_a_dismissal_is_journaled_and_keeps_the_bytes(bench):
+    bench.feed("junk")
+    bench.engine.dismiss([1])
+    bench.feed()
+    assert quarantine.items(bench.engine.store) == []
+    assert b"".join(quarantine.body(bench.engine.store, 1)) == b"junk"
+    assert [entry.kind for entry in bench.rows("journal")] == ["input", "dismiss"]

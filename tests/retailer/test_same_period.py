@@ -22,3 +22,9 @@ def test_the_audit_of_files_points_out_a_period_that_two_standing_originals_bill
         False,
         False,
     ]
+
+
+def test_a_period_of_no_days_need_not_repeat_the_monthly_charges():
+    data = interchange("810", invoice("A").replace("150*20230601", "150*20230701"), sender=ONCOR)
+    (report,) = FileAudit(load_tariff("oncor"), load_catalogue()).read(Reader(data.encode()))
+    assert report["findings"] == []

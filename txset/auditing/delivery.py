@@ -29,8 +29,11 @@ def audit_delivery(
         bill = tariff.rate(billed.schedule, item.start, item.end, given)
     except TariffError as error:
         return audit_without_rates(charges, str(error), tariff, evidence, audit)
-    audit.lines += bill.lines
-    return _compare(billed, bill.lines, audit)
+    codes = {charge.code for charge in charges}
+    # A period of no days may leave out the monthly charges, which the period before it has borne.
+    lines = [line for line in bill.lines if item.start < item.end or line.code in codes]
+    audit.lines += lines
+    return _compare(billed, lines, audit)
 
 
 def audit_without_rates(

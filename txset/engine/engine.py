@@ -94,6 +94,12 @@ class Engine:
             for item in items:
                 unit.journal("retry", str(item), self.now())
 
+    def dismiss(self, items: Iterable[int]) -> None:
+        """Journal that these quarantined items, which keep their bytes, need no more attention."""
+        with self.store.unit() as unit:
+            for item in items:
+                unit.journal("dismiss", str(item), self.now())
+
     def next_deadline(self) -> datetime | None:
         """When the passing of time next has an effect."""
         with self.store.view() as view:
@@ -165,7 +171,7 @@ class Engine:
             self.work()
         with suppress(_AbandonedError), self.store.unit() as unit:
             (entry,) = unit.rows(
-                schema.journal, id=unit.journal("input", printable(name)[-500:], self.now(), commands)
+                schema.journal, id=unit.journal("import", printable(name)[-500:], self.now(), commands)
             )
             job = Job(self.setup, unit, entry, entry.arrived_at)
 
@@ -176,8 +182,7 @@ class Engine:
                     raise _AbandonedError
 
             job.advance = watch
-            pass_time(job)
-            take_commands(job, unit.journal_body(entry.id), tell_duplicates=False)
+            _take(job, entry)
             if job.finish().quarantined or dry_run:
                 raise _AbandonedError
             unit.update(schema.journal, [entry.id], handled_at=job.now)
@@ -199,6 +204,10 @@ def _take(job: Job, entry: Row) -> None:
     pass_time(job)
     if entry.kind == "input":
         _take_input(job)
+    elif entry.kind == "import":
+        take_commands(job, job.unit.journal_body(entry.id), tell_duplicates=False)
+    elif entry.kind == "dismiss":
+        job.unit.update(schema.quarantine, [int(entry.name)], status="dismissed")
     elif entry.kind == "retry":
         for item in job.unit.rows(schema.quarantine, id=int(entry.name), status="held"):
             job.unit.update(schema.quarantine, [item.id], status="retried")

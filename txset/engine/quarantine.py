@@ -1,4 +1,4 @@
-"""An operator's view of the quarantine. `Engine.retry` is the way back out."""
+"""An operator's view of the quarantine. `Engine.retry` and `Engine.dismiss` are the ways out."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -31,9 +31,3 @@ def body(store: Store, number: int) -> Iterator[bytes]:
     with store.view() as view:
         (row,) = view.rows(table, id=number)
         yield from view.journal_body(row.journal_id) if row.body is None else [row.body]
-
-
-def dismiss(store: Store, numbers: Sequence[int]) -> None:
-    """The items keep their bytes, but no longer ask for attention."""
-    with store.unit() as unit:
-        unit.update(table, numbers, status="dismissed")

@@ -75,8 +75,6 @@ class Misbilling:
         for billing in billings(history):
             invoice, period = billing.invoice, delivery_period(billing.invoice)
             audit = audit_invoice(invoice, self._tariff, billing.evidence)
-            if period and period[0] == period[1]:  # the month was billed by the period that ended that day
-                audit.findings = [finding for finding in audit.findings if finding.cause != "omitted"]
             is_owed = billing.stands and period and period[0] < period[1]
             if (
                 period

@@ -100,12 +100,12 @@ def quarantine_command(
         numbers = [item["id"] for item in chosen]
         if action is Action.show:
             _show(store, chosen, as_json)
-        elif action is Action.dismiss:
-            quarantine.dismiss(store, numbers)
-            print(to_json({"dismissed": numbers}) if as_json else f"{len(numbers)} dismissed")
-    if action is Action.retry:
-        flags = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
-        with open_owned_engine(db, spool, now, **flags) as engine:
-            engine.retry(numbers)
-            tally = engine.work(deadlines=False)
+            return
+    flags = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
+    with open_owned_engine(db, spool, now, **flags) as engine:
+        (engine.retry if action is Action.retry else engine.dismiss)(numbers)
+        tally = engine.work(deadlines=False)
+        if action is Action.retry:
             report_work(tally, relay_to(engine, out) if out else [], as_json)
+        else:
+            print(to_json({"dismissed": numbers}) if as_json else f"{len(numbers)} dismissed")
