@@ -178,7 +178,7 @@ def test_the_command_tests_a_running_daemon(gateway, request, tmp_path):
         place, prefix = ["--spool", "spool"], "unused"
         if gateway == "rabbitmq":
             place = ["--broker", request.getfixturevalue(gateway)]
-            _, prefix = resources.enter_context(private_queues(place[1]))
+            _, prefix = resources.enter_context(private_queues(place[1], FarBroker))
         daemon = resources.enter_context(
             subprocess.Popen(
                 command_line("serve", *place, "--role", "tdsp", "--duns", ONCOR, "--environment", "test"),
