@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from txset.guides.checks import CHECKS, Values
 from txset.guides.elements import segment_problems
 from txset.guides.fields import extract, text_at
-from txset.guides.rules import CONFIRMED, Guide, Problem
+from txset.guides.rules import CONFIRMED, Guide, Problem, Rule
 from txset.guides.walker import Move, Walker
 from txset.x12 import Finding, Severity, Transaction
 
@@ -148,9 +149,32 @@ def walk(transaction: Transaction, walker: Walker) -> tuple[list[Move], list[Fin
     return trail, findings
 
 
+@lru_cache(maxsize=256)
+def _watched(guide: Guide) -> frozenset[Rule]:
+    """The rules that fill a field which a requirement names."""
+    names = {name for each in guide.requirements for name in (*each.fields, *(each.when or ())[:1])}
+
+    def under(parent: Rule) -> Iterator[Rule]:
+        for rule in parent.children:
+            if rule.field in names or (not rule.field and names & rule.fields):
+                yield rule
+                yield from () if rule.field else under(rule)
+
+    return frozenset(under(guide.root))
+
+
+def _required_values(verdict: Verdict, guide: Guide) -> Values:
+    """Only the fields that the requirements look at, which is much less work than all."""
+    watched, segments = _watched(guide), verdict.transaction.segments
+    places = [index for index, move in enumerate(verdict.trail) if move.rule in watched]
+    trail, body = [verdict.trail[n] for n in places], [segments[n + 1] for n in places]
+    return extract(trail, body, verdict.transaction.delimiters)
+
+
 def cross_checks(verdict: Verdict, guide: Guide) -> Iterator[Finding]:
     """The rules that need several segments."""
-    values, transaction = verdict.values(), verdict.transaction
+    transaction = verdict.transaction
+    values = verdict.values() if guide.checks else _required_values(verdict, guide)
     for fields, when, basis, message in guide.requirements:
         given = values.get(when[0], ()) if when else ()
         applies = when is None or not when[1].isdisjoint([given] if isinstance(given, str) else given)
