@@ -24,8 +24,9 @@ from txset.messages import (
 )
 from txset.messages.enrollment import REJECT
 
+from ..reject_codes import OTHER
 from . import ercot
-from .refusals import OTHER, PROTOCOLS, Refusal, invalid
+from .refusals import PROTOCOLS, Refusal, invalid
 from .relaying import ADD, CHANGE, DELETE, INTERVAL_HISTORY, SUMMARY_HISTORY, done, parties, repeated
 
 E = TypeVar("E", bound=Enrollment)

@@ -9,27 +9,19 @@ from txset.messages import Customer, Enrollment, Faulty, Reason
 from txset.messages.base import same_party
 from txset.x12 import Finding
 
-PROTOCOLS = "ERCOT Nodal Protocols"
+from ..reject_codes import (
+    BAD_DATE,
+    BAD_DUNS,
+    BAD_ZIP,
+    DUPLICATE,
+    MISSING,
+    NOT_ACTIVE,
+    NOT_AUTHORIZED,
+    NOT_FOUND,
+    OTHER,
+)
 
-# maps/tables/codes-orders.xml says which of these are confirmed.
-OTHER = "A13"
-NOT_FOUND = "A76"
-NOT_ACTIVE = "008"
-MISSING = "API"
-ALREADY_DONE = "A78"
-NOT_ESTABLISHED = "A79"
-NOT_ALLOWED = "A83"
-WRONG_RETAILER = "A84"
-NOT_AUTHORIZED = "ANM"
-ALREADY_ENROLLED = "B30"
-BAD_DUNS = "D76"
-BAD_DATE = "DIV"
-BAD_ZIP = "ZIP"
-BAD_BILLING = "FRB"
-BACKDATED = "DIP"
-DUPLICATE = "DUP"
-NOT_FIRST_IN = "NFI"
-DE_ENERGIZED = "SBD"
+PROTOCOLS = "ERCOT Nodal Protocols"
 
 _BY_PLACE = {"ASI01": "ACI", "ASI02": "MTI", "N104": BAD_DUNS, "DTM02": BAD_DATE}
 _LONGEST_TEXT = 80

@@ -16,6 +16,7 @@ from txset.messages import (
 )
 from txset.messages.enrollment import ACCEPT, REJECT
 
+from ..reject_codes import NOT_ESTABLISHED
 from . import ercot
 from .book import (
     PERMIT,
@@ -30,7 +31,7 @@ from .book import (
     second_chance,
     senders_premise,
 )
-from .refusals import NOT_ESTABLISHED, PROTOCOLS, Refusal
+from .refusals import PROTOCOLS, Refusal
 from .relaying import ADD, DELETE, about, carried, done, parties, premise_named
 from .stacking import all_told, await_evaluation, review
 

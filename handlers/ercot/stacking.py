@@ -15,6 +15,7 @@ from txset.messages import (
     Reason,
 )
 
+from ..reject_codes import OTHER
 from . import ercot
 from .book import (
     CANCEL_RESPONSE,
@@ -31,7 +32,7 @@ from .book import (
     retailer_before,
 )
 from .intake import retry_held
-from .refusals import OTHER, PROTOCOLS
+from .refusals import PROTOCOLS
 from .relaying import about, ask_wires_company, carried, premise_named
 
 Loss = tuple[RegisteredOrder, str, str]  # the order that gives way, the section, and why

@@ -16,6 +16,7 @@ from txset.messages import (
 from txset.messages.ercot.registry import RetailerOfRecordChanged
 from txset.messages.usage import CANCEL, FINAL
 
+from ..reject_codes import WRONG_RETAILER
 from . import ercot
 from .book import (
     find_premise,
@@ -28,7 +29,7 @@ from .book import (
     senders_premise,
 )
 from .intake import takes
-from .refusals import PROTOCOLS, WRONG_RETAILER, Refusal, unknown_premise, wrong_duns, wrong_premise
+from .refusals import PROTOCOLS, Refusal, unknown_premise, wrong_duns, wrong_premise
 from .relaying import ask_wires_company, carried, done, parties
 from .stacking import review
 

@@ -6,10 +6,11 @@ from txset.market.order import Order
 from txset.messages import EnrollmentRequest
 
 from ..elections import elect, has_options, retailers_consolidate
+from ..reject_codes import BAD_BILLING
 from . import tdsp
 from .answers import reject
 from .enrollment import enroll_or_move_out
-from .refusals import BAD_BILLING, Refusal
+from .refusals import Refusal
 
 _OPTIONS = {biller: option for option, biller in BILLERS.items()}
 _NOT_OFFERED = Refusal(

@@ -4,11 +4,12 @@ from txset.engine import Context
 from txset.messages import Customer, CustomerDataRequest
 from txset.messages.tdsp.premises import CustomerUpdated
 
+from ..reject_codes import NO_NAME
 from . import tdsp
 from .answers import answer, reject
 from .disconnects import review
 from .order_book import contact_of, find_premise
-from .refusals import NO_NAME, UNKNOWN_PREMISE, Refusal, not_of_record, retired
+from .refusals import UNKNOWN_PREMISE, Refusal, not_of_record, retired
 
 _RULE = "Pro-forma tariff 4.3.7"
 

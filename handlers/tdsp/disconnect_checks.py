@@ -7,8 +7,9 @@ from txset.market.order import GAINS, Order
 from txset.market.premise import Premise
 from txset.market.weather import Weather
 
+from ..reject_codes import ALREADY_DONE, OTHER, WEATHER
 from .order_book import open_orders
-from .refusals import ALREADY_DONE, OTHER, UNEXECUTABLE, WEATHER, Refusal, not_of_record
+from .refusals import UNEXECUTABLE, Refusal, not_of_record
 
 WEATHER_RULE = "Pro-forma tariff 5.3.7.4(1)(C)"
 

@@ -10,6 +10,7 @@ from txset.tariff import Due
 from txset.tariff.schema import in_force
 from txset.tariff.timelines import END_OF_DAY
 
+from ..reject_codes import DUPLICATE, WEATHER
 from . import tdsp
 from .answers import reject_service
 from .disconnect_checks import bar_to_disconnection
@@ -23,7 +24,7 @@ from .order_book import (
     unexecute,
     withdraw,
 )
-from .refusals import DUPLICATE, RECONNECTED_FIRST, UNEXECUTABLE, WEATHER, Refusal
+from .refusals import RECONNECTED_FIRST, UNEXECUTABLE, Refusal
 
 RECONNECT_CAME_FIRST = Refusal(
     RECONNECTED_FIRST, "RC received before DNP worked.", "ERCOT Retail Market Guide 7.6.3.4"

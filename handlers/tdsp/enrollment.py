@@ -20,6 +20,7 @@ from txset.messages import (
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
 from txset.messages.tdsp.orders import PermitReceived, PermitRequired
 
+from ..reject_codes import BAD_BILLING, NOT_ALLOWED
 from . import tdsp
 from .answers import ACCEPTED, about_order, answer, reject, repeated, send_notice
 from .disconnects import review
@@ -37,7 +38,7 @@ from .order_book import (
     schedule,
 )
 from .premise_data import needs_meter, premise_data
-from .refusals import BAD_BILLING, NOT_ALLOWED, UNKNOWN_PREMISE, Refusal, invalid
+from .refusals import UNKNOWN_PREMISE, Refusal, invalid
 from .suspensions import move_out_arrived
 from .usage_requests import history_for
 

@@ -9,6 +9,7 @@ from txset.messages import CancelRequest, DateChangeRequest, UnexecutableRespons
 from txset.messages.base import same_party
 from txset.messages.tdsp.premises import NoticeRejected
 
+from ..reject_codes import ALREADY_DONE, MISSING, NOT_ALLOWED, OTHER, WRONG_RETAILER
 from . import tdsp
 from .answers import answer, reject
 from .disconnects import review
@@ -16,7 +17,7 @@ from .early_amendments import park, parked_for
 from .enrollment_checks import bad_date, conflict_of
 from .enrollment_dates import enrollment_due, wait_for_permit
 from .order_book import close, end_stranded_move_outs, find_premise, schedule, withdraw
-from .refusals import ALREADY_DONE, MISSING, NOT_ALLOWED, OTHER, UNKNOWN_PREMISE, WRONG_RETAILER, Refusal
+from .refusals import UNKNOWN_PREMISE, Refusal
 
 _CANCEL_RULE, _CHANGE_RULE = "ERCOT Nodal Protocols 15.1.8", "ERCOT Nodal Protocols 15.1.7"
 _PERMIT_NOT_RECEIVED = "PNR"

@@ -7,11 +7,12 @@ from txset.market.order import Order
 from txset.market.premise import Premise
 from txset.tariff import Due
 
+from ..reject_codes import DUPLICATE, NO_DISCONNECT, OTHER
 from . import tdsp
 from .answers import reject_service
 from .disconnects import RECONNECT_CAME_FIRST
 from .order_book import RECONNECT_HOLD, close, open_orders, order_of, schedule, unexecute
-from .refusals import DUPLICATE, NO_DISCONNECT, OTHER, Refusal, backdated
+from .refusals import Refusal, backdated
 
 _RULE = "ERCOT Retail Market Guide 7.6.3.4"
 

@@ -9,35 +9,20 @@ from txset.messages import Faulty, Reason
 from txset.messages.base import same_party
 from txset.x12 import Finding
 
-# Rejects. maps/tables/codes-orders.xml says which are confirmed.
-OTHER = "A13"
-NOT_FOUND = "A76"
-NOT_ACTIVE = "008"
-MISSING = "API"
-ALREADY_DONE = "A78"
-NOT_ESTABLISHED = "A79"
-NOT_ALLOWED = "A83"
-WRONG_RETAILER = "A84"
-NOT_AUTHORIZED = "ANM"
-ALREADY_ENROLLED = "B30"
-NO_NAME = "B33"
-BAD_DUNS = "D76"
-BAD_DATE = "DIV"
-BAD_ACTION = "ACI"
-BAD_MAINTENANCE = "MTI"
-BAD_BILLING = "FRB"
-BACKDATED = "DIP"
-DUPLICATE = "DUP"
-DUPLICATE_ORDER = "DOT"
-NOT_FIRST_IN = "NFI"
-TO_BE_DE_ENERGIZED = "SBD"
-SWITCH_HOLD = "SHF"
-REGAIN_TOO_OLD = "150"
-REGAIN_AFTER_THIRD_RETAILER = "LFG"
-REGAIN_AFTER_MOVE_OUT = "MVO"
-NO_FIRST_MOVE_OUT = "I2M"
-WEATHER = "WTM"
-NO_DISCONNECT = "RWD"
+from ..reject_codes import (
+    BACKDATED,
+    BAD_ACTION,
+    BAD_DATE,
+    BAD_DUNS,
+    BAD_MAINTENANCE,
+    DUPLICATE,
+    MISSING,
+    NOT_ACTIVE,
+    NOT_ESTABLISHED,
+    NOT_FOUND,
+    OTHER,
+    WRONG_RETAILER,
+)
 
 # Why an accepted order ends unworked
 UNEXECUTABLE = "T018"

@@ -10,6 +10,7 @@ from txset.messages import Faulty, ServiceOrderRequest
 from txset.messages.base import same_party
 from txset.tariff import Due
 
+from ..reject_codes import ALREADY_DONE, DUPLICATE, NO_DISCONNECT, NOT_ALLOWED, WRONG_RETAILER
 from . import tdsp
 from .answers import ACCEPTED, answer_service, reject_service
 from .disconnects import disconnect_due, review, take_disconnect
@@ -26,13 +27,8 @@ from .order_book import (
 )
 from .reconnects import reconnect_due, take_reconnect, unsafe_to_energize
 from .refusals import (
-    ALREADY_DONE,
-    DUPLICATE,
-    NO_DISCONNECT,
-    NOT_ALLOWED,
     UNEXECUTABLE,
     UNKNOWN_PREMISE,
-    WRONG_RETAILER,
     Refusal,
     backdated,
     invalid,
