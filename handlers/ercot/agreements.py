@@ -5,7 +5,8 @@ from txset.market.registry import Agreement, RegisteredPremise
 from txset.messages import CsaRequest, CsaResponse
 from txset.messages.enrollment import ACCEPT
 
-from . import ercot, refusals
+from .. import reject_codes as codes
+from . import ercot
 from .book import find_premise, opening, premise_of
 from .intake import takes
 from .refusals import (
@@ -44,13 +45,13 @@ def _establish(ctx: Context, premise: RegisteredPremise, request: CsaRequest, se
     if refusal := unauthorized(ctx, premise, sender, _ESTABLISH) or unreasonable(ctx, start):
         return refusal
     if start < ctx.received.date():
-        return Refusal(refusals.BACKDATED, "The start is in the past.", "15(5)")
+        return Refusal(codes.BACKDATED, "The start is in the past.", "15(5)")
     if request.end and request.end < start:
-        return Refusal(refusals.BAD_DATE, "The end is before the start.", _ESTABLISH)
+        return Refusal(codes.BAD_DATE, "The end is before the start.", _ESTABLISH)
     if premise.next_agreement:
-        return Refusal(refusals.NOT_FIRST_IN, "Another CSA is pending.", _ESTABLISH)
+        return Refusal(codes.NOT_FIRST_IN, "Another CSA is pending.", _ESTABLISH)
     if (held := premise.agreement_on(start)) and held.retailer == sender:
-        return Refusal(refusals.ALREADY_DONE, "The sender already holds the CSA.", _ESTABLISH)
+        return Refusal(codes.ALREADY_DONE, "The sender already holds the CSA.", _ESTABLISH)
     agreement = Agreement(retailer=sender, reference=request.reference, start=start, end=request.end)
     if start <= ctx.today:
         _begin(ctx, premise, agreement)
@@ -66,9 +67,9 @@ def _amend(ctx: Context, premise: RegisteredPremise, request: CsaRequest, sender
     ends = request.maintenance == DELETE
     section, held = _END if ends else _CHANGE, premise.agreement_on(ctx.today)
     if held is None or held.retailer != sender:
-        return Refusal(refusals.WRONG_RETAILER, "The sender does not hold the CSA.", section)
+        return Refusal(codes.WRONG_RETAILER, "The sender does not hold the CSA.", section)
     if not ends and (request.end is None or request.end < ctx.received.date()):
-        return Refusal(refusals.BAD_DATE, "A change needs an end that is not past.", section)
+        return Refusal(codes.BAD_DATE, "A change needs an end that is not past.", section)
     end = ctx.today if ends else request.end
     which = "agreement" if held == premise.agreement else "next_agreement"
     ctx.records.put(premise.replace(**{which: held.replace(end=end)}))

@@ -6,7 +6,8 @@ from txset.engine import Context, Deadline, RefusedError
 from txset.market.registry import RegisteredOrder
 from txset.messages import CancelRequest, CancelResponse, DateChangeRequest, DateChangeResponse, Reason
 
-from . import ercot, refusals
+from .. import reject_codes as codes
+from . import ercot
 from .book import (
     CANCEL_RESPONSE,
     DATE_RESPONSE,
@@ -41,14 +42,14 @@ def _amendable(
         return refusal
     order = order_named(ctx, request.esi_id, f"{request.original_reference} of {sender}")
     if order is None:
-        return Refusal(refusals.NOT_ESTABLISHED, "The sender has no such order.", section, retry=True)
+        return Refusal(codes.NOT_ESTABLISHED, "The sender has no such order.", section, retry=True)
     if order.kind == "transition":
-        return Refusal(refusals.NOT_ALLOWED, "A retailer cannot amend a transition.", section)
+        return Refusal(codes.NOT_ALLOWED, "A retailer cannot amend a transition.", section)
     if not order.is_open or order.cancelling:
         status = "being cancelled" if order.is_open else order.status
-        return Refusal(refusals.ALREADY_DONE, f"The order is already {status}.", section)
+        return Refusal(codes.ALREADY_DONE, f"The order is already {status}.", section)
     if order.scheduled and order.scheduled <= ctx.received.date():
-        return Refusal(refusals.OTHER, f"This is taken only until the day before {order.scheduled}.", section)
+        return Refusal(codes.OTHER, f"This is taken only until the day before {order.scheduled}.", section)
     return order
 
 
@@ -115,9 +116,9 @@ def date_change_asked(ctx: Context, request: DateChangeRequest, sender: str) -> 
     if isinstance(order := _amendable(ctx, request, sender, _CHANGE), Refusal):
         return order
     if order.kind not in _DATES:
-        return Refusal(refusals.NOT_ALLOWED, "Only a move-in or a move-out can change its date.", _CHANGE)
+        return Refusal(codes.NOT_ALLOWED, "Only a move-in or a move-out can change its date.", _CHANGE)
     if (day := getattr(request, _DATES[order.kind][0])) is None:
-        return Refusal(refusals.MISSING, f"The request gives no date for a {order.kind}.", _CHANGE)
+        return Refusal(codes.MISSING, f"The request gives no date for a {order.kind}.", _CHANGE)
     if refusal := unreasonable(ctx, day) or date_taken(ctx, order.esi_id, order.kind, day, but=order):
         return refusal
     ask_wires_company(

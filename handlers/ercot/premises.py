@@ -6,7 +6,8 @@ from txset.messages import EsiIdRequest, EsiIdResponse
 from txset.messages.enrollment import ACCEPT
 from txset.messages.ercot.registry import AuthorizeRetailer, RegisterPremise
 
-from . import ercot, refusals
+from .. import reject_codes as codes
+from . import ercot
 from .book import find_premise, open_orders, orders_of, registered
 from .intake import retry_held, takes
 from .refusals import PROTOCOLS, Refusal, unknown_premise
@@ -60,9 +61,9 @@ def _lacking(request: EsiIdRequest) -> list[str]:
 def _create(ctx: Context, request: EsiIdRequest, sender: str) -> Refusal | None:
     known = find_premise(ctx, request.esi_id)
     if known and (known.tdsp != sender or (known.announced and not known.retired)):
-        return Refusal(refusals.ALREADY_DONE, "The ESI ID already exists.", _CREATE)
+        return Refusal(codes.ALREADY_DONE, "The ESI ID already exists.", _CREATE)
     if (lacking := _lacking(request)) or not request.customer:
-        return Refusal(refusals.MISSING, f"No {', '.join(lacking)}.", _CREATE)
+        return Refusal(codes.MISSING, f"No {', '.join(lacking)}.", _CREATE)
     zip_code = request.customer.zip[:5]
     premise = known or RegisteredPremise(esi_id=request.esi_id, tdsp=sender, zip=zip_code)
     ctx.records.put(premise.replace(zip=zip_code, announced=True, retired=False))
@@ -74,15 +75,15 @@ def _maintain(ctx: Context, request: EsiIdRequest, sender: str) -> Refusal | Non
     if (premise := find_premise(ctx, request.esi_id)) is None:
         return unknown_premise(_MAINTAIN, retry=True)
     if premise.tdsp != sender:
-        return Refusal(refusals.WRONG_RETAILER, "The ESI ID is another wires company's.", _MAINTAIN)
+        return Refusal(codes.WRONG_RETAILER, "The ESI ID is another wires company's.", _MAINTAIN)
     if premise.retired:
-        return Refusal(refusals.NOT_ACTIVE, "The ESI ID is inactive.", _MAINTAIN)
+        return Refusal(codes.NOT_ACTIVE, "The ESI ID is inactive.", _MAINTAIN)
     serving = [premise.retailer_on(day) for day in (request.effective_date or ctx.today, ctx.today)]
     coming = [order.gaining for order in open_orders(ctx, premise.esi_id)]
     affected = [retailer for retailer in dict.fromkeys([*serving, *coming]) if retailer]
     retires = request.maintenance == DELETE
     if retires and affected:
-        return Refusal(refusals.NOT_ALLOWED, "A retailer serves the ESI ID, or has asked to.", _MAINTAIN)
+        return Refusal(codes.NOT_ALLOWED, "A retailer serves the ESI ID, or has asked to.", _MAINTAIN)
     if retires and (agreement := premise.agreement_on(ctx.today)):
         affected = [agreement.retailer]
     for retailer in affected:

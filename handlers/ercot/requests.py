@@ -8,7 +8,7 @@ from txset.market.registry import Kind, RegisteredOrder, RegisteredPremise
 from txset.messages import Enrollment, EnrollmentRequest, MoveInRequest, MoveOutRequest, SwitchRequest
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
 
-from . import refusals
+from .. import reject_codes as codes
 from .book import (
     SILENCE,
     find_premise,
@@ -55,7 +55,7 @@ def _order(
 
 def _wrong_type(request: Enrollment, own: str, section: str) -> Refusal | None:
     if _KINDS.intersection(request.options) - {own}:
-        return Refusal(refusals.NOT_ALLOWED, f"An {request.type} cannot ask for that kind of order.", section)
+        return Refusal(codes.NOT_ALLOWED, f"An {request.type} cannot ask for that kind of order.", section)
     return None
 
 
@@ -65,7 +65,7 @@ def _cannot_enroll(
     own, section = (SELF_SELECTED, _SWITCH) if isinstance(request, SwitchRequest) else (MOVE_IN, _MOVE_IN)
     offered = ctx.tariff.figure("company-bills-customers", ctx.today).value
     if request.biller == _COMPANY_BILLS and not offered:
-        return Refusal(refusals.BAD_BILLING, "The wires company does not support that billing.", section)
+        return Refusal(codes.BAD_BILLING, "The wires company does not support that billing.", section)
     return (
         wrong_duns(request, sender, section)
         or wrong_premise(premise, request.customer, section)
@@ -82,7 +82,7 @@ def date_taken(
         held = other.requested if kind == "move-in" else other.day
         if (other.kind, held) == (kind, day) and other != but and not other.cancelling:
             section = _MOVE_IN if kind == "move-in" else _MOVE_OUT
-            return Refusal(refusals.NOT_FIRST_IN, f"Another {kind} has {day}.", section)
+            return Refusal(codes.NOT_FIRST_IN, f"Another {kind} has {day}.", section)
     return None
 
 
@@ -92,13 +92,13 @@ def _switch_blocked(
     orders = [order for order in open_orders(ctx, premise.esi_id) if not order.cancelling]
     serving = scheduled_retailer(premise, orders, day)
     if serving == sender:
-        return Refusal(refusals.ALREADY_ENROLLED, f"The retailer is of record on {day} already.", _SWITCH)
+        return Refusal(codes.ALREADY_ENROLLED, f"The retailer is of record on {day} already.", _SWITCH)
     if not serving:
-        return Refusal(refusals.DE_ENERGIZED, f"The ESI ID is de-energized on {day}.", _SWITCH)
+        return Refusal(codes.TO_BE_DE_ENERGIZED, f"The ESI ID is de-energized on {day}.", _SWITCH)
     for other in orders:
         standard = other.kind == "switch" and SELF_SELECTED not in other.options
         if other.scheduled == day and (chosen or standard):
-            return Refusal(refusals.NOT_FIRST_IN, f"A {other.kind} is scheduled for {day}.", _SWITCH)
+            return Refusal(codes.NOT_FIRST_IN, f"A {other.kind} is scheduled for {day}.", _SWITCH)
     return None
 
 
@@ -112,9 +112,9 @@ def switch(ctx: Context, request: SwitchRequest, sender: str) -> Refusal | None:
     if refusal := _cannot_enroll(ctx, premise, request, sender) or unreasonable(ctx, day):
         return refusal
     if not request.waive_notice and not (notice and notice.name and notice.zip):
-        return Refusal(refusals.MISSING, "The name or address for the switch notice is missing.", _SWITCH)
+        return Refusal(codes.MISSING, "The name or address for the switch notice is missing.", _SWITCH)
     if day < first.day:
-        return Refusal(refusals.BAD_DATE, f"The First Available Switch Date is {first.day}.", _SWITCH)
+        return Refusal(codes.BAD_DATE, f"The First Available Switch Date is {first.day}.", _SWITCH)
     if refusal := _switch_blocked(ctx, premise, sender, day, chosen=bool(chosen)):
         return refusal
     ctx.decide(f"The First Available Switch Date is {first.day}.", first.rule, received=ctx.received)
@@ -145,9 +145,9 @@ def _not_of_record(ctx: Context, premise: RegisteredPremise, sender: str, day: d
     if sender in (serving, scheduled_retailer(premise, open_orders(ctx, premise.esi_id), day)):
         return None
     if not serving:
-        return Refusal(refusals.NOT_ACTIVE, f"The ESI ID is de-energized on {day}.", "15.1.5.2", retry=True)
+        return Refusal(codes.NOT_ACTIVE, f"The ESI ID is de-energized on {day}.", "15.1.5.2", retry=True)
     why = f"The sender is not the retailer of record on {day}."
-    return Refusal(refusals.WRONG_RETAILER, why, _MOVE_OUT, retry=True)
+    return Refusal(codes.WRONG_RETAILER, why, _MOVE_OUT, retry=True)
 
 
 @takes(MoveOutRequest)
@@ -166,7 +166,7 @@ def move_out(ctx: Context, request: MoveOutRequest, sender: str) -> Refusal | No
     ):
         return refusal
     if request.csa_bypass and holder != sender:
-        return Refusal(refusals.NOT_ALLOWED, "Only the CSA retailer may bypass the CSA.", _MOVE_OUT)
+        return Refusal(codes.NOT_ALLOWED, "Only the CSA retailer may bypass the CSA.", _MOVE_OUT)
     order = _order(ctx, request, "move-out", sender, day, gaining="" if request.csa_bypass else holder)
     model = EnrollmentRequest if order.gaining else MoveOutRequest
     submit(ctx, order, carried(request, model, **about(ctx, order)))

@@ -8,6 +8,7 @@ from txset.market.registration import Eligibility
 from txset.messages import CsaRequest, CsaResponse, Enrollment, Faulty
 from txset.messages.tdsp.consolidated import CsaChanged
 
+from .. import reject_codes as codes
 from . import refusals, tdsp
 from .answers import ACCEPTED, ADD, CHANGE, DELETE, REJECTED, parties, sent_late
 from .refusals import Refusal
@@ -33,12 +34,12 @@ def _refusal(ctx: Context, request: CsaRequest) -> Refusal | None:
     partner = ctx.partners.find(request.retailer.duns)
     record = ctx.records.get(Eligibility, partner.duns) if partner else None
     if partner is None or partner.role != "retailer" or (record and not record.eligible):
-        return Refusal(refusals.NOT_AUTHORIZED, "The retailer is not eligible.", "MOU/EC access tariff 4.3.1")
+        return Refusal(codes.NOT_AUTHORIZED, "The retailer is not eligible.", "MOU/EC access tariff 4.3.1")
     if in_default(ctx, partner.duns):
         why = "The retailer is in default."
-        return Refusal(refusals.NOT_AUTHORIZED, why, "MOU/EC access tariff 4.3.2.1(2)")
+        return Refusal(codes.NOT_AUTHORIZED, why, "MOU/EC access tariff 4.3.2.1(2)")
     if request.start and request.end and request.end < request.start:
-        return Refusal(refusals.BAD_DATE, "The agreement ends before it starts.", _RULE)
+        return Refusal(codes.BAD_DATE, "The agreement ends before it starts.", _RULE)
     return None
 
 

@@ -9,7 +9,8 @@ from txset.market.registration import Eligibility
 from txset.messages.base import same_party
 from txset.messages.tdsp.premises import SetEligibility
 
-from . import refusals, tdsp
+from .. import reject_codes as codes
+from . import tdsp
 from .order_book import open_orders, retailer_before
 from .reconnects import unsafe_to_energize
 from .refusals import Refusal, backdated, retired, too_far_ahead
@@ -33,18 +34,16 @@ def _not_eligible(ctx: Context, order: Order) -> Refusal | None:
     partner, record = ctx.partners.find(order.retailer), ctx.records.get(Eligibility, order.retailer)
     if partner is None or partner.role != "retailer" or (record and not record.eligible):
         why = "The retailer is not eligible for Delivery Service."
-        return Refusal(refusals.NOT_AUTHORIZED, why, "Pro-forma tariff 4.3.1")
+        return Refusal(codes.NOT_AUTHORIZED, why, "Pro-forma tariff 4.3.1")
     if in_default(ctx, order.retailer):
         section = "4.3.4" if order.service in SWITCHES + TRANSITIONS else "4.3.2.1(2)"
-        return Refusal(refusals.NOT_AUTHORIZED, "The retailer is in default.", f"Pro-forma tariff {section}")
+        return Refusal(codes.NOT_AUTHORIZED, "The retailer is in default.", f"Pro-forma tariff {section}")
     return None
 
 
 def _held(premise: Premise, order: Order) -> Refusal | None:
     if premise.switch_holds and order.service in MOVE_INS + SWITCHES:
-        return Refusal(
-            refusals.SWITCH_HOLD, "A switch hold is in place.", HOLD_RULES[premise.switch_holds[0]]
-        )
+        return Refusal(codes.SWITCH_HOLD, "A switch hold is in place.", HOLD_RULES[premise.switch_holds[0]])
     return None
 
 
@@ -58,7 +57,7 @@ def bad_date(ctx: Context, order: Order) -> Refusal | None:
         "regain-days-back" if order.service == "regain" else "request-days-back", ctx.today
     )
     if (ctx.received.date() - order.requested).days > limit.value:
-        code = refusals.REGAIN_TOO_OLD if order.service == "regain" else refusals.BACKDATED
+        code = codes.REGAIN_TOO_OLD if order.service == "regain" else codes.BACKDATED
         return Refusal(code, f"The requested date is over {limit.value} days back.", limit.rule)
     return too_far_ahead(ctx, order.requested, "request-days-ahead")
 
@@ -66,17 +65,17 @@ def bad_date(ctx: Context, order: Order) -> Refusal | None:
 def _bad_regain(ctx: Context, premise: Premise, order: Order) -> Refusal | None:
     """A regain gives the premise back to the retailer that had it just before the present one."""
     if premise.status != "active" or open_orders(ctx, premise.esi_id, *MOVE_OUTS):
-        return Refusal(refusals.REGAIN_AFTER_MOVE_OUT, "A move-out is scheduled or complete.", _REGAIN_RULE)
+        return Refusal(codes.REGAIN_AFTER_MOVE_OUT, "A move-out is scheduled or complete.", _REGAIN_RULE)
     *earlier, present = premise.tenures
     if same_party(present.retailer, order.retailer):
-        return Refusal(refusals.ALREADY_ENROLLED, "The retailer is already of record.", _REGAIN_RULE)
+        return Refusal(codes.ALREADY_ENROLLED, "The retailer is already of record.", _REGAIN_RULE)
     # A premise that was loaded in service has no earlier tenure to go by.
     third = earlier and not same_party(earlier[-1].retailer, order.retailer)
     if third or open_orders(ctx, premise.esi_id, *GAINS):
         why = "A third retailer has gained the premise, or is scheduled to."
-        return Refusal(refusals.REGAIN_AFTER_THIRD_RETAILER, why, _REGAIN_RULE)
+        return Refusal(codes.REGAIN_AFTER_THIRD_RETAILER, why, _REGAIN_RULE)
     if order.requested <= present.start:
-        return Refusal(refusals.BAD_DATE, f"A regain must be dated after {present.start}.", _REGAIN_RULE)
+        return Refusal(codes.BAD_DATE, f"A regain must be dated after {present.start}.", _REGAIN_RULE)
     return None
 
 
@@ -92,7 +91,7 @@ def bad_second_move_out(ctx: Context, premise: Premise, retailer: str) -> Refusa
         ):
             return None
     why = "No first move-out ended unexecutable in the time allowed."
-    return Refusal(refusals.NO_FIRST_MOVE_OUT, why, ctx.tariff.due(_SECOND_MOVE_OUT, ctx.received).rule)
+    return Refusal(codes.NO_FIRST_MOVE_OUT, why, ctx.tariff.due(_SECOND_MOVE_OUT, ctx.received).rule)
 
 
 def refusal_of(ctx: Context, premise: Premise, order: Order) -> Refusal | None:
@@ -100,7 +99,7 @@ def refusal_of(ctx: Context, premise: Premise, order: Order) -> Refusal | None:
     for other in ctx.records.of_premise(Order, premise.esi_id):
         if (other.source, other.original, other.retailer) == ("ercot", order.original, order.retailer):
             return Refusal(
-                refusals.DUPLICATE_ORDER, "The order was already taken.", "ERCOT Nodal Protocols 19.3"
+                codes.DUPLICATE_ORDER, "The order was already taken.", "ERCOT Nodal Protocols 19.3"
             )
     return (
         retired(premise)
@@ -119,7 +118,7 @@ def _same_day(ctx: Context, premise: Premise, order: Order) -> Refusal | None:
         day = other.scheduled if other.is_open else other.worked if other.status == "complete" else None
         if other.service in alike and day == order.scheduled and other.reference != order.reference:
             why = f"Another {other.service} has {order.scheduled}."
-            return Refusal(refusals.NOT_FIRST_IN, why, f"ERCOT Nodal Protocols {section}")
+            return Refusal(codes.NOT_FIRST_IN, why, f"ERCOT Nodal Protocols {section}")
     return None
 
 
@@ -127,7 +126,7 @@ def _switch_outranked(ctx: Context, premise: Premise, order: Order) -> Refusal |
     for other in open_orders(ctx, premise.esi_id, *MOVE_INS, *MOVE_OUTS):
         if other.scheduled <= order.scheduled and other.status == "scheduled":
             why = f"A {other.service} is scheduled on or before {order.scheduled}."
-            code = refusals.TO_BE_DE_ENERGIZED if other.service == "move-out" else refusals.NOT_FIRST_IN
+            code = codes.TO_BE_DE_ENERGIZED if other.service == "move-out" else codes.NOT_FIRST_IN
             section = "15.1.6.3" if other.service in MOVE_INS else "15.1.6.6"
             return Refusal(code, why, f"ERCOT Nodal Protocols {section}")
     return None
@@ -144,13 +143,13 @@ def _wrong_retailer(ctx: Context, premise: Premise, order: Order) -> Refusal | N
     if gains_that_day:
         return None
     if not serving:
-        code = refusals.TO_BE_DE_ENERGIZED if premise.status == "active" else refusals.NOT_ACTIVE
+        code = codes.TO_BE_DE_ENERGIZED if premise.status == "active" else codes.NOT_ACTIVE
         return Refusal(code, f"The premise has no retailer on {order.scheduled}.", rule)
     if order.service == "move-out" and not same_party(serving, order.retailer):
         why = f"The sender is not the retailer of record on {order.scheduled}."
-        return Refusal(refusals.WRONG_RETAILER, why, rule)
+        return Refusal(codes.WRONG_RETAILER, why, rule)
     if not moving_out and same_party(serving, order.retailer):
-        return Refusal(refusals.ALREADY_ENROLLED, "The retailer is already of record, or is to be.", rule)
+        return Refusal(codes.ALREADY_ENROLLED, "The retailer is already of record, or is to be.", rule)
     return None
 
 
