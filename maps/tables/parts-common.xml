@@ -17,9 +17,9 @@
   <part name="phones">
     <segment id="PER">
       <element n="2" field="name" format="name"/>
-      <element n="3" is="TE" with="4"/>
+      <element n="3" field="kinds" is="TE" with="4"/>
       <element n="4" field="phones" format="phone"/>
-      <element n="5" is="TE" with="6"/>
+      <element n="5" field="kinds" is="TE" with="6"/>
       <element n="6" field="phones" format="phone"/>
     </segment>
   </part>

@@ -215,3 +215,8 @@ def test_a_wrong_map_is_refused_at_load_by_file_and_place(tmp_path, text, words)
     (tmp_path / "ours.xml").write_text(text)
     with pytest.raises(MapError, match=f"ours.xml: .*{words}"):
         Catalogue(tmp_path)
+
+
+def test_only_a_telephone_number_is_read_as_a_phone():
+    data = changed("814_03", "*TE*2145550100", "*EM*A@EXAMPLE.COM*TE*2145550100")
+    assert next(txset.read(data)).customer.contact.phones == ("2145550100",)

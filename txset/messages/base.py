@@ -66,6 +66,18 @@ class Contact(Personal):
     name: str = ""
     phones: tuple[str, ...] = ()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _only_telephones(cls, values: Any) -> Any:
+        """The map gives each number's kind. An e-mail address must not be passed on as a phone."""
+        if not isinstance(values, dict) or "kinds" not in values:
+            return values
+        numbers = zip(values["kinds"], values.get("phones", ()), strict=False)
+        return {
+            "name": values.get("name", ""),
+            "phones": [number for kind, number in numbers if kind == "TE"],
+        }
+
 
 class Customer(Personal):
     """A person or a premise, with an address."""

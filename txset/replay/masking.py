@@ -22,7 +22,7 @@ _PLAIN_REFS = (
     "1P 2W 4P 5H 5I 6O 6W 7G 8X AQ BLT G7 IK IX JH LO MR MSL MT NH OI OW PC PH PR PRT PTC "
     "SH SPL SR SU TD TN TZ WI"
 )
-_REASONS = ("1P", "5H", "5I", "7G", "G7")  # their REF03 is free text
+_CODED_REF03 = ("4P", "IX", "PRT", "SPL", "SU")  # that of any other is free text
 
 
 class Masks:
@@ -104,9 +104,9 @@ class Masks:
                 return {5: self.identifier}
             case "REF" if qualifier == "Q5":
                 return {2: self.esi_id, 3: self.esi_id}
-            case "REF" if qualifier in _REASONS:
-                return {3: _removed}
-            case "REF" if qualifier not in _PLAIN_REFS.split():
+            case "REF" if qualifier in _PLAIN_REFS.split():
+                return {} if qualifier in _CODED_REF03 else {3: _removed}
+            case "REF":
                 return {2: self.identifier, 3: _removed}
             case "BPR":
                 return dict.fromkeys((7, 9, 13, 15), self.identifier)

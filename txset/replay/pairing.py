@@ -10,6 +10,7 @@ from typing import NamedTuple
 from txset.auditing import delivery_period
 from txset.messages import InitialRead, Invoice, MonthlyUsage
 from txset.messages.acknowledgement import ACCEPTING
+from txset.messages.base import same_party
 from txset.replay.masking import COMPANIES, PERSONAL_SEGMENTS
 from txset.replay.traffic import Seen, period_of
 from txset.x12.envelopes import element_at
@@ -77,13 +78,11 @@ def _rows(text: str) -> Iterator[_Row]:
     accepts = [row[0] == "AK5" and element_at(row, 1) in ACCEPTING for row in rows] + [False]
     for number, row in enumerate(rows):
         listed_as_accepted = accepts[number] or (row[0] == "AK2" and accepts[number + 1])
-        if listed_as_accepted or row[:2] == [
-            "REF",
-            "OW",
-        ]:  # a 997 need not list these; an order number is ours
+        # A 997 need not list what it accepts, and an order number is our own.
+        if listed_as_accepted or row[:2] == ["REF", "OW"]:
             continue
         is_company = row[0] == "N1" and element_at(row, 1) in COMPANIES
-        for position in (2,) if is_company else _NO_MEANING.get(row[0], ()):
+        for position in (2, 3) if is_company else _NO_MEANING.get(row[0], ()):
             row[position : position + 1] = [""] * (position < len(row))
         for position in _NUMBERS.get(row[0], ()):
             with suppress(ArithmeticError, IndexError):
@@ -128,5 +127,6 @@ def differences(sent: Seen, replayed: Seen, references: Mapping[str, str]) -> It
                 yield Difference(place, "", *(_shown(a or b, "*".join(row)) for row in (a, b)))
             elif a != b:
                 for position, values in enumerate(itertools.zip_longest(a, b, fillvalue="")):
-                    if values[0] not in (values[1], references.get(values[1])):
+                    is_same_duns = (a[0], position) == ("N1", 4) and same_party(*values)
+                    if values[0] not in (values[1], references.get(values[1])) and not is_same_duns:
                         yield Difference(place, f"{a[0]}{position:02d}", *(_shown(a, v) for v in values))

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from txset.clock import VirtualClock
 from txset.engine import Engine, Settings
+from txset.engine.deadlines import ACKNOWLEDGEMENT, Deadlines, sent_group
 from txset.engine.partners import address
 from txset.market.record import Index, Record
 from txset.replay.bench import ARCHIVE, REPLAY, Bench, Span
@@ -17,7 +18,7 @@ from txset.replay.journal import paged
 from txset.replay.pairing import pairs
 from txset.replay.planning import INFERRED
 from txset.replay.recording import Recorder
-from txset.replay.traffic import moment, seconds
+from txset.replay.traffic import Seen, moment, seconds
 from txset.store import Unit, schema
 from txset.x12 import Address, Group, OutboundGroup, Reader, Transaction, write_interchange, write_transaction
 from txset.x12.acknowledge import FunctionalAcknowledgement
@@ -125,7 +126,7 @@ class Player:
 
     def _enter(self, unit: Unit, step: _Step) -> None:
         if step.arrived is None:
-            body = self._translated(step) if step.kind == "reply" else self._body(step)
+            body = self._translated(unit, step) if step.kind == "reply" else self._body(step)
             unit.journal("input", step.name[-500:], self._clock.now, body)
         elif (
             number := unit.journal(step.kind, step.name, moment(step.arrived), self._body(step))
@@ -140,16 +141,16 @@ class Player:
     def _body(self, step: _Step) -> Iterator[bytes]:
         return self._bench.read(Span(step.start, step.size))
 
-    def _translated(self, step: _Step) -> Iterator[bytes]:
+    def _translated(self, unit: Unit, step: _Step) -> Iterator[bytes]:
         """An 824 or an 820 names our invoices by their real numbers, and the replay has made its own."""
         for delimiters, segments in Scanner(Decoder(self._body(step), _ignore), _ignore):
             for row in (segment.split(delimiters.element) for segment in segments):
                 at = _OUR_REFERENCES.get((row[0],)) or _OUR_REFERENCES.get(tuple(row[:2]))
                 if at and at < len(row):
-                    row[at] = self._in_replay(row[at])
+                    row[at] = self._in_replay(unit, row[at])
                 yield (delimiters.element.join(row) + delimiters.terminator).encode()
 
-    def _in_replay(self, reference: str) -> str:
+    def _in_replay(self, unit: Unit, reference: str) -> str:
         query = "select esi_id from seen where reference = ? and side = ? and ours"
         if self._engine.setup.role.name == "tdsp" and (
             esi_id := self._bench.value(query, reference, ARCHIVE)
@@ -157,8 +158,17 @@ class Player:
             sides = (self._bench.seen(side, "esi_id = ? and ours", esi_id) for side in (ARCHIVE, REPLAY))
             for real, replayed in pairs(*map(list, sides)):
                 if real and replayed and real.reference == reference:
+                    self._acknowledge_as(unit, real, replayed)
                     return replayed.reference
         return reference
+
+    def _acknowledge_as(self, unit: Unit, real: Seen, replayed: Seen) -> None:
+        """The time to reject runs from the real 997 (4.4.1), not from the stand-in's."""
+        deadlines = Deadlines(unit.records, self._clock.now, self._clock.now)
+        for sent in unit.rows(schema.transactions, reference=replayed.reference, direction="out"):
+            if awaited := deadlines.get(ACKNOWLEDGEMENT, sent_group(sent.partner, sent.group_control)):
+                came = moment(real.acknowledged) if real.acknowledged else awaited.due
+                unit.records.put(awaited.replace(closed_at=came))
 
     def _work(self) -> None:
         """Handle what is journaled. In an archive of X12 the partners then acknowledge it at once."""
