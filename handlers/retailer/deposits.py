@@ -22,7 +22,16 @@ from txset.tariff.money import NOTHING
 from txset.tariff.retail_deposits import installments, residential_cap
 
 from . import retailer
-from .deposits_refunds import OWED, RULE, deposit_for, deposits_of, heading, past_day, served_since
+from .deposits_refunds import (
+    OWED,
+    RULE,
+    deposit_for,
+    deposits_of,
+    heading,
+    past_day,
+    review_refund,
+    served_since,
+)
 from .polr_collections import wait_out
 from .polr_records import covers, last_year, polr_service, terms_of
 from .service_orders import FOR_NON_PAYMENT
@@ -172,7 +181,7 @@ def _await(ctx: Context, deposit: CustomerDeposit, parts: list[tuple[Decimal, Du
             DepositInstallment(subject=f"{deposit.account or 'deposit'} part {number}", held=required)
         )
         wait_out(ctx, OWED, awaited[-1].subject, due, deposit.esi_id)
-    ctx.records.put(deposit.replace(required=required, installments=awaited))
+    ctx.records.put(deposit.replace(required=required, requested=ctx.today, installments=awaited))
 
 
 @retailer.on(RecordCustomerDeposit)
@@ -185,11 +194,13 @@ def received(command: RecordCustomerDeposit, ctx: Context) -> None:
     deposit = deposit.replace(parts=(*deposit.parts, part), estimated_annual=estimate)
     for paid in (each for each in deposit.installments if each.held <= deposit.held):
         ctx.deadlines.cancel(OWED, paid.subject, esi_id=deposit.esi_id)
-    ctx.records.put(deposit.replace(installments=[e for e in deposit.installments if e.held > deposit.held]))
+    unpaid = [each for each in deposit.installments if each.held > deposit.held]
+    deposit = ctx.records.put(deposit.replace(installments=unpaid))
     ctx.decide(f"${command.amount} is held from {part.received}.", f"{RULE}(h)", held=deposit.held)
     short = deposit.required - deposit.held if deposit.required else NOTHING
     amounts = {"held": deposit.held, "outstanding": max(short, NOTHING), "excess": max(-short, NOTHING)}
     ctx.emit(CustomerDepositHeld(**heading(deposit), **amounts))
+    review_refund(ctx, deposit)
 
 
 @retailer.on_deadline(OWED)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.customer_deposit import CustomerDeposit
 from txset.market.polr import PolrBill
+from txset.messages.retailer.orders import OrderUpdated
 from txset.messages.retailer.polr import (
     PolrBillDelinquent,
     PolrDisconnectAllowed,
@@ -18,7 +19,9 @@ from txset.tariff.money import NOTHING
 
 from . import retailer
 from .accounts import find_account
-from .polr_records import bills_of, covers, peak_kw, required_service, terms_of
+from .polr_records import bills_of, covers, peak_kw, polr_service, required_service, terms_of
+from .service_orders import FOR_NON_PAYMENT, KIND
+from .tracking import orders_named
 
 BILL, NOTICE = "polr-bill", "polr-notice"
 
@@ -77,10 +80,12 @@ def not_paid_in_time(deadline: Deadline, ctx: Context) -> None:
 
 
 def _grounds(ctx: Context, esi_id: str) -> Decimal:
-    """The bills that were delinquent when the notice was issued, and the deposit that is still unpaid."""
-    noticed = required_service(ctx, esi_id).noticed
-    bills = [bill.unpaid for bill in _unpaid(ctx, esi_id) if bill.due and noticed and bill.due < noticed]
-    deposits = ctx.records.of_premise(CustomerDeposit, esi_id)
+    """What is still unpaid of the bills that were delinquent, and the deposits asked, when notice issued."""
+    if (noticed := required_service(ctx, esi_id).noticed) is None:
+        return NOTHING
+    bills = [bill.unpaid for bill in _unpaid(ctx, esi_id) if bill.due and bill.due < noticed]
+    asked = ctx.records.of_premise(CustomerDeposit, esi_id)
+    deposits = (each for each in asked if (each.requested or noticed) <= noticed)
     return sum((max(each.required - each.held, NOTHING) for each in deposits), sum(bills, NOTHING))
 
 
@@ -101,3 +106,23 @@ def notice_ran_out(deadline: Deadline, ctx: Context) -> None:
     if ours and (unpaid := _grounds(ctx, service.esi_id)):
         ctx.decide(f"${unpaid} is unpaid after notice, so service may be disconnected.", deadline.rule)
         ctx.emit(PolrDisconnectAllowed(esi_id=service.esi_id, unpaid=unpaid))
+
+
+@retailer.on(OrderUpdated, when=lambda event: event.kind == KIND and event.status == "sent")
+def disconnect_requested(event: OrderUpdated, ctx: Context) -> None:
+    """The last look before a disconnect for non-payment goes, whatever its date."""
+    if (service := polr_service(ctx, event.esi_id)) is None or not covers(ctx, service, ctx.today):
+        return
+    order = orders_named(ctx, event.esi_id, event.order)[0]
+    if order.purpose not in FOR_NON_PAYMENT or (order.day or ctx.today) < service.start:
+        return
+    due = ctx.tariff.due(f"polr-{service.customer_class}-notice", service.noticed or ctx.today)
+    if service.noticed is None:
+        why = "no notice has been issued"
+    elif ctx.today <= due.day:
+        why = f"the notice runs through {due.day}"
+    elif not _grounds(ctx, service.esi_id):
+        why = "nothing that the notice covers is unpaid"
+    else:
+        return
+    raise RefusedError(f"This POLR customer may not be disconnected: {why} ({due.rule}).")

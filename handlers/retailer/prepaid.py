@@ -33,7 +33,7 @@ from .prepaid_accounts import (
     running_account,
     weather,
 )
-from .prepaid_disconnects import reconnect, review, standing_disconnect
+from .prepaid_disconnects import comes_too_late, reconnect, review, standing_disconnect
 from .prepaid_payments import past_moment
 from .prepaid_plans import pay_down
 from .prepaid_usage import stop
@@ -124,6 +124,9 @@ def tell_balance(command: AskPrepaidBalance, ctx: Context) -> None:
 @retailer.on(RecordPrepaidWarning)
 def warned(command: RecordPrepaidWarning, ctx: Context) -> None:
     account, moment = running_account(ctx, command.esi_id), past_moment(ctx, command.at)
+    if command.about == "balance" and comes_too_late(ctx, account, moment):
+        ctx.decide("The warning is too late to count.", f"{RULE}(c)(7)(D)", warned=moment)
+        return
     if command.about == "balance":
         account, section = account.replace(warned=moment), "(c)(7)(D)"
     elif account.plan:

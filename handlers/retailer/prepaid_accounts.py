@@ -112,6 +112,8 @@ def post(
     underbilled: bool = False,
 ) -> PrepaidAccount:
     """Move the balance. The caller then reviews the account."""
+    if account.balance + change < account.disconnection_balance <= account.balance:
+        account = account.replace(fell=ctx.received)
     account = account.replace(balance=cents(account.balance + change))
     inputs: dict[str, Any] = {"cause": cause, "change": cents(change), "deferred": account.deferred}
     ctx.decide(f"The balance is ${account.balance}.", f"{RULE}{section}", esi_id=account.esi_id, **inputs)

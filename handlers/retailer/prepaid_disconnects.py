@@ -55,6 +55,23 @@ def _warning_stands(ctx: Context, account: PrepaidAccount) -> bool:
     return bool(account.warned and ctx.tariff.due("prepaid-warning-lapses", account.warned).met_by(ctx.now))
 
 
+def comes_too_late(ctx: Context, account: PrepaidAccount, warned: datetime) -> bool:
+    """Whether this is a first warning after the balance has gone, and the book does not count one."""
+    if account.warned or account.balance >= account.disconnection_balance:
+        return False
+    if account.fell and warned.astimezone(UTC) < account.fell.astimezone(UTC):
+        return False
+    return not ctx.tariff.figure("prepaid-late-warning-counts", ctx.today).value
+
+
+def _without_early_warning(ctx: Context, account: PrepaidAccount) -> PrepaidAccount:
+    most = ctx.tariff.figure("prepaid-warning-most-days", ctx.today)
+    if not account.warned or (left := lasts(account)) is None or left <= most.value:
+        return account
+    ctx.decide("The warning is too early to count.", most.rule, esi_id=account.esi_id, days_left=left)
+    return account.replace(warned=None)
+
+
 def _notice(ctx: Context, account: PrepaidAccount) -> Bar | None:
     notices, below = [], account.balance < account.disconnection_balance
     if below and account.by_reversal:
@@ -135,6 +152,8 @@ def _reconnect_if_owed(
     bar = _protection(ctx, account)
     if bar and (order.is_open or bar.cause == "critical-care"):
         reconnect(ctx, order, bar.cause, bar.rule)
+    elif not account.is_low and account.cut_for_plan:
+        reconnect(ctx, order, "the payment plan is no longer broken", f"{RULE}(j)(4)", paid)
     # Once a cancel has been owed, the customer need not reach the connection balance because it failed.
     elif not account.is_low and (order.is_open or tries or account.balance >= account.connection_balance):
         reconnect(ctx, order, f"the balance is ${account.balance}", f"{RULE}(j)(4)", paid)
@@ -168,7 +187,7 @@ def review(
     if protected and not account.protected:
         ctx.decide("Prepaid service must end, and may not be disconnected.", f"{RULE}(k)", esi_id=esi_id)
         ctx.emit(PrepaidMustEnd(esi_id=esi_id, balance=account.balance))
-    account = ctx.records.put(account.replace(protected=protected))
+    account = ctx.records.put(_without_early_warning(ctx, account).replace(protected=protected))
     order = standing_disconnect(ctx, esi_id) if _is_ours(ctx, account) else None
     if not _is_ours(ctx, account) or (order and not _reconnect_if_owed(ctx, account, order, paid)):
         ctx.deadlines.cancel(WAIT, esi_id, esi_id=esi_id)
@@ -234,6 +253,7 @@ def order_moved_on(event: OrderUpdated, ctx: Context) -> None:
         dated_ahead = Bar("dated-ahead", f"{RULE}(j)(1)") if order.day != ctx.today else None
         if bar := bar_on(ctx, account) or dated_ahead:
             raise RefusedError(f"This prepaid customer may not be disconnected: {bar.cause} ({bar.rule}).")
+        ctx.records.put(account.replace(cut_for_plan=account.balance >= account.disconnection_balance))
     elif order.purpose == DISCONNECT and event.status in FAILED:
         review(ctx, account.replace(not_before=ctx.today + DAY))
     elif order.purpose == RECONNECT and event.status in FAILED and standing_disconnect(ctx, event.esi_id):

@@ -18,7 +18,7 @@ from . import retailer
 from .polr_collections import wait_out
 from .prepaid_accounts import RULE, lasts, latest_account, post, prepaid_accounts, running, running_account
 from .prepaid_disconnects import review
-from .prepaid_plans import pay_down, share_for_plan
+from .prepaid_plans import defer_again, pay_down, share_for_plan
 from .prepaid_usage import settle
 
 PLEDGE, DEBT = "prepaid-pledge", "prepaid-debt-notice"
@@ -75,10 +75,10 @@ def reversal(command: ReversePrepaidPayment, ctx: Context) -> None:
     if not found or found[0][1].reversed or found[0][1].agency:
         raise RefusedError(f"There is no payment {command.reference} that can be reversed.")
     account, credit = found[0]
-    back = credit.to_plan if account.plan else NOTHING  # a plan that it paid off is not opened again
-    taken = credit.amount - back
+    deferred = account.deferred
+    account = defer_again(ctx, _amended(account, credit.replace(reversed=True)), credit.to_plan)
+    taken = credit.amount - (account.deferred - deferred)
     falls = account.balance - taken < account.disconnection_balance <= account.balance
-    account = pay_down(ctx, _amended(account, credit.replace(reversed=True)), -back)
     settle(
         ctx,
         post(ctx, account.replace(by_reversal=account.by_reversal or falls), -taken, "reversal", "(c)(6)(C)"),

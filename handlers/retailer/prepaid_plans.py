@@ -59,7 +59,25 @@ def pay_down(ctx: Context, account: PrepaidAccount, amount: Decimal) -> PrepaidA
     if plan.switch_hold and not account.end:
         _ask(ctx, account.esi_id, "remove-switch-hold")
     _tell(ctx, account, plan)
-    return account.replace(plan=None)
+    return account.replace(plan=None, paid_plan=plan)
+
+
+def defer_again(ctx: Context, account: PrepaidAccount, amount: Decimal) -> PrepaidAccount:
+    """A reversed payment's share goes back on the plan, which opens again if it was paid off."""
+    if account.plan or not (amount and account.paid_plan) or account.end:
+        return pay_down(ctx, account, -amount)
+    plan = account.paid_plan.replace(
+        remaining=amount,
+        installments_left=0 if account.paid_plan.share else max(account.paid_plan.installments_left, 1),
+        began=ctx.today,
+        months=0,
+        switch_hold=False,
+        broken=None,
+    )
+    ctx.decide(f"The plan is open again, for ${amount}.", f"{RULE}(i)(7)", esi_id=account.esi_id)
+    _schedule(ctx, account.esi_id, plan)
+    _tell(ctx, account, plan)
+    return account.replace(plan=plan)
 
 
 @retailer.on(StartPaymentPlan)

@@ -151,6 +151,7 @@ class CollectedLine(Value):
     invoice_number: str
     amount: Decimal
     fee: Decimal
+    billed: Decimal | None = None
 
 
 class CollectionTransfer(Record):
@@ -160,7 +161,7 @@ class CollectionTransfer(Record):
 
     partner: str
     trace: str
-    lines: tuple[CollectedLine, ...] = ()
+    lines: tuple[CollectedLine, ...] = ()  # once it is matched, only what the bank has not received
     advised_at: datetime | None = None
     banked_at: datetime | None = None
     amount: Decimal = NOTHING

@@ -39,6 +39,7 @@ class CustomerDeposit(Record):
     estimated_annual: Decimal | None = None  # the original estimate
     estimated_kwh: Decimal | None = None  # a month's, behind a POLR deposit
     required: Decimal = _NOTHING
+    requested: date | None = None
     installments: tuple[DepositInstallment, ...] = ()  # those not yet paid
     parts: tuple[DepositPart, ...] = ()
     interest_paid_on: date | None = None
@@ -54,3 +55,22 @@ class CustomerDeposit(Record):
     def index(self) -> Index:
         status = "refund-due" if self.refund_due else "held" if self.parts else ""
         return Index(f"{self.esi_id}/{self.account}", self.esi_id, status=status)
+
+
+class RefundedPrincipal(Value):
+    parts: tuple[DepositPart, ...]
+    day: date
+    owed: Decimal  # by the customer, beyond what was kept of the principal
+
+
+class DepositInterestOwed(Record):
+    """Refunds whose interest waits for a rate. It outlives the customer's own record."""
+
+    record_kind: ClassVar[str] = "deposit-interest-owed"
+
+    esi_id: str
+    account: str
+    refunds: tuple[RefundedPrincipal, ...] = ()
+
+    def index(self) -> Index:
+        return Index(f"{self.esi_id}/{self.account}", self.esi_id, status="owed" if self.refunds else "")

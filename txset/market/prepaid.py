@@ -76,6 +76,9 @@ class PrepaidAccount(Record):
     credits: tuple[PrepaidCredit, ...] = ()
     debt: Decimal = _NOTHING  # noticed, and not yet taken
     plan: PaymentPlan | None = None
+    paid_plan: PaymentPlan | None = None  # the last that was satisfied, in case a payment is reversed
+    fell: datetime | None = None  # when the balance last went below the disconnection balance
+    cut_for_plan: bool = False  # a broken plan was the only ground of the last disconnect
     warning_asked: date | None = None
     warned: datetime | None = None
     by_reversal: bool = False  # a reversed payment took it below the disconnection balance

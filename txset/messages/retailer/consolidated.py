@@ -136,7 +136,7 @@ class CollectedShare(Model):
 
 
 class CollectionsApplied(Event):
-    """A utility's payment and its 820_03 are both in. Look into a difference of `amount` and `advised`."""
+    """A utility's payment and its 820_03 are both in. The lines share out what the bank received."""
 
     event: ClassVar[str] = "collections_applied"
     tdsp: str

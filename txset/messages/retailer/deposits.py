@@ -129,6 +129,6 @@ class CustomerDepositPaid(DepositEvent):
 
     event: ClassVar[str] = "deposit_paid_out"
     principal: Decimal
-    interest: Decimal
+    interest: Decimal | None = Field(description="Empty while the book lacks a rate: it is still owed.")
     kept: Decimal
     amount: Decimal
