@@ -1,6 +1,7 @@
 """Gathers what our records show of an invoice, and has it re-rated from the tariff book."""
 
 from datetime import date
+from decimal import Decimal
 
 from txset.auditing import Audit, Evidence, Original, Overdue, Work, audit_invoice
 from txset.engine import Context
@@ -9,7 +10,7 @@ from txset.market.payable import Payable
 from txset.market.received_usage import ReceivedUsage
 from txset.market.retail_order import RetailOrder
 from txset.messages import TdspInvoice
-from txset.tariff import BillingMonth
+from txset.tariff import BillingMonth, TariffError
 from txset.tariff.money import NOTHING
 
 from .accounts import find_account
@@ -43,7 +44,7 @@ def audit(ctx: Context, invoice: Payable, message: TdspInvoice) -> Audit:
     known = [each for each in usage_of(ctx, invoice.esi_id) if each.status in ("current", "historical")]
     overdue = {line.invoice_number for line in message.lines} & neighbours(ctx, invoice).keys()
     charged = {
-        number: Overdue(NOTHING, f"The one-time fee on invoice {number} has been charged before.")
+        number: _overdue_again(ctx, invoice, number)
         for other in standing(ctx, invoice)
         for number in other.late_fees_for
     }
@@ -93,16 +94,47 @@ def _unbilled_work(ctx: Context, account: RetailAccount, invoice: Payable) -> li
     return [work for work in (*map(_work, orders), *starts) if work.reference not in billed]
 
 
+def _in_time(ctx: Context, invoice: Payable) -> bool:
+    if invoice.end is None:
+        return False
+    try:
+        should = ctx.tariff.due("send-invoice", invoice.end).day
+        return invoice.issued <= ctx.tariff.due("underbilling", should).day
+    except TariffError:
+        return False
+
+
 def _original(ctx: Context, invoice: Payable) -> Original | None:
+    """4.4.3: what was invoiced in time is no underbilling when it is sent again after our rejection."""
     earlier = [
         other
         for other in neighbours(ctx, invoice).values()
-        if other.status == "accepted" and (other.number == invoice.original or same_period(other, invoice))
+        if not other.is_cancel and (other.number == invoice.original or same_period(other, invoice))
     ]
-    if billed := [other for other in earlier if not other.is_cancel]:
-        latest = max(billed, key=lambda other: (other.number == invoice.original, other.issued))
-        return Original(latest.total, min(other.issued for other in billed))
+    billed = [other for other in earlier if other.status == "accepted"]
+    rejected = [other for other in earlier if other.status == "rejected" and _in_time(ctx, other)]
+    latest = max(billed, key=lambda other: (other.number == invoice.original, other.issued), default=None)
+    since = [other for other in rejected if latest is None or other.issued >= latest.issued]
+    if totals := [other.total for other in (latest, *since) if other]:
+        return Original(max(totals), min(other.issued for other in billed or rejected))
     return None
+
+
+def _paid_by(invoice: Payable, day: date) -> Decimal:
+    return sum((part.amount for part in invoice.payments if part.settled <= day), NOTHING)
+
+
+def _overdue_again(ctx: Context, fee: Payable, number: str) -> Overdue:
+    """4.4.6, 4.4.8: an amount that was withheld in time has borne no fee, and has a due date of its own."""
+    invoice = neighbours(ctx, fee).get(number)
+    last = max(other.issued for other in standing(ctx, fee) if number in other.late_fees_for)
+    if invoice and invoice.dispute and invoice.dispute.noticed <= invoice.due:
+        due, cancel = due_date(invoice), cancel_of(ctx, invoice)
+        if last <= due < fee.issued and due > invoice.due and not (cancel and cancel.received.date() <= due):
+            settled = max(_paid_by(invoice, due), invoice.total - invoice.dispute.amount)
+            why = f"That is what the dispute of invoice {number} released and was unpaid on {due}."
+            return Overdue(max(invoice.total - invoice.withheld - settled, NOTHING), why)
+    return Overdue(NOTHING, f"The one-time fee on invoice {number} has been charged before.")
 
 
 def _overdue(ctx: Context, fee: Payable, invoice: Payable) -> Overdue:
@@ -115,7 +147,7 @@ def _overdue(ctx: Context, fee: Payable, invoice: Payable) -> Overdue:
         return Overdue(NOTHING, f"Invoice {number} was cancelled before it fell due.")
     if fee.issued <= invoice.due:
         return Overdue(NOTHING, f"Invoice {number} is not due until {invoice.due}.")
-    in_time = sum((part.amount for part in invoice.payments if part.settled <= due), NOTHING)
+    in_time = _paid_by(invoice, due)
     balance = max(invoice.total - invoice.withheld - in_time, NOTHING)
     return Overdue(
         balance, f"Of invoice {number}, ${in_time} was paid by {due} and ${invoice.withheld} disputed."

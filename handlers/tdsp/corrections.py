@@ -10,6 +10,7 @@ from txset.messages.tdsp.corrections import CorrectRead, Rebill, RebillNotice, R
 from txset.messages.tdsp.premises import PremiseChanged
 
 from . import tdsp
+from .delinquency import reconsider_arrears
 from .estimates import move_reading, stop_estimate_clocks, true_up
 from .history import periods_of
 from .intervals import end_of, intervals_of, midnight, store_intervals
@@ -217,7 +218,8 @@ def withdraw_charge(command: WithdrawCharge, ctx: Context) -> None:
         raise RefusedError(f"The invoice {invoice.number} has no discretionary charge {command.code}.")
     lines.remove(line)
     lines += refund_interest(ctx, invoice, lines)
-    cancelled = cancel_invoice(ctx, invoice, command.reason)
-    if lines:
-        issue(ctx, heading_of(invoice), lines, follows=cancelled)
+    replaced = bool(lines)
+    cancelled = cancel_invoice(ctx, invoice, command.reason, replaced=replaced)
+    if replaced:
+        reconsider_arrears(ctx, issue(ctx, heading_of(invoice), lines, follows=cancelled))
     consider_cure(ctx, invoice.retailer)

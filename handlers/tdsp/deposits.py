@@ -44,7 +44,7 @@ def _pay_delinquent(ctx: Context, duns: str, cash: Decimal) -> Decimal:
     """Returns what is left."""
     overdue = ctx.records.find(IssuedInvoice, status="delinquent", partner=duns)
     for invoice in sorted(overdue, key=lambda each: each.due):
-        if amount := min(cash, invoice.collectible):
+        if amount := min(cash, invoice.arrears):
             pay(ctx, invoice, amount, ctx.now, "deposits")
             cash -= amount
     return cash

@@ -12,9 +12,9 @@ from txset.messages.tdsp.corrections import InvoiceVoided, ReissueInvoice, Rejec
 from txset.messages.usage import CANCEL
 
 from . import tdsp
-from .delinquency import await_late_fee
+from .delinquency import await_late_fee, reconsider_arrears
 from .history import periods_of
-from .invoicing import REISSUE, find_invoice, heading_of, issue, send_cancel, withdraw
+from .invoicing import REISSUE, find_invoice, heading_of, issue, period_heading, send_cancel, withdraw
 from .periods import is_barred
 from .pricing import price
 from .restating import is_current
@@ -130,10 +130,15 @@ def _reissue_period(ctx: Context, invoice: IssuedInvoice) -> None:
     if not is_current(ctx, invoice):
         raise RefusedError(f"The period of the invoice {invoice.number} was undone by a backdated order.")
     period = periods_of(ctx, invoice.esi_id)[invoice.period - 1]
+    if not period.usage_reference:
+        raise RefusedError(f"The usage of the invoice {invoice.number} was rejected too: send resend_usage.")
     priced, delivery = price(ctx, period), tuple(line for line in invoice.lines if line.item == DELIVERY)
     more = sum(line.amount for line in priced.lines) - sum(line.amount for line in delivery)
-    if not (more and is_barred(ctx, period, Decimal(more))):
-        delivery = priced.lines
-    lines = (*delivery, *(line for line in invoice.lines if line.item != DELIVERY))
-    heading = heading_of(invoice) | {"rate_class": ctx.tariff.rate_class(period.schedule)}
-    issue(ctx, heading, lines, follows=invoice, basis=priced.basis, warnings=priced.warnings)
+    if more and is_barred(ctx, period, Decimal(more)):  # what was invoiced in time is no underbilling
+        heading = heading_of(invoice) | {"usage_reference": period.usage_reference}
+        reissued = issue(ctx, heading, invoice.lines, follows=invoice)
+    else:
+        lines = (*priced.lines, *(line for line in invoice.lines if line.item != DELIVERY))
+        heading = period_heading(ctx, period)
+        reissued = issue(ctx, heading, lines, follows=invoice, basis=priced.basis, warnings=priced.warnings)
+    reconsider_arrears(ctx, reissued)

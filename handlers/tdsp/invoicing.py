@@ -16,6 +16,7 @@ from txset.market.invoice import (
     PREMISE_LEVEL,
     BilledLine,
     IssuedInvoice,
+    LatePart,
 )
 from txset.market.usage import MeasuredPeriod
 from txset.messages import TdspInvoice
@@ -158,7 +159,7 @@ def issue(
     basis: Mapping[str, Any] | None = None,
     warnings: tuple[str, ...] = (),
 ) -> IssuedInvoice:
-    """Send an invoice. It takes over the payments of the cancelled or rejected one that it `follows`."""
+    """Send an invoice. It takes over the payments and arrears of the withdrawn one that it `follows`."""
     due = ctx.tariff.period("invoice-due", ctx.now)
     # To the retailer a rejected invoice never existed, so its successor replaces whatever that one did.
     original = (follows.number if follows.state == "cancelled" else follows.original) if follows else ""
@@ -172,6 +173,7 @@ def issue(
         issued_at=ctx.now,
         due=due.day,
         payments=follows.payments if follows else (),
+        late_parts=follows.late_parts if follows else (),
     )
     _transmit(ctx, invoice)
     _explain(ctx, invoice, basis or {})
@@ -184,7 +186,12 @@ def issue(
     )
     _book(ctx, invoice, "invoice", invoice.total)
     if follows:
-        ctx.records.put(follows.replace(successor=invoice.number, payments=(), applied=()))
+        invoice = invoice.replace(delinquent=follows.delinquent and bool(invoice.arrears))
+        ctx.records.put(
+            follows.replace(
+                successor=invoice.number, payments=(), applied=(), late_parts=(), delinquent=False
+            )
+        )
         ctx.deadlines.meet(REISSUE, follows.number, esi_id=follows.esi_id)
         ctx.deadlines.cancel(DISPUTE_RESPONSE, follows.number, esi_id=follows.esi_id)
     if invoice.collectible:
@@ -214,10 +221,9 @@ def rebalance(ctx: Context, before: IssuedInvoice, invoice: IssuedInvoice, at: d
     if before.collectible and not invoice.collectible:
         for kind in (PAYMENT, GRACE, PENALTY_GRACE):
             ctx.deadlines.meet(kind, invoice.number, esi_id=invoice.esi_id, at=at)
-        invoice = invoice.replace(delinquent=False)
     elif invoice.collectible and not before.collectible:
         await_payment(ctx, invoice)
-    return ctx.records.put(invoice)
+    return ctx.records.put(invoice.replace(delinquent=invoice.delinquent and bool(invoice.arrears)))
 
 
 def send_cancel(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
@@ -238,31 +244,50 @@ def send_cancel(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
     return ctx.records.put(cancel)
 
 
-def withdraw(ctx: Context, invoice: IssuedInvoice, state: Literal["cancelled", "rejected"]) -> IssuedInvoice:
-    """Nothing is due on the invoice any longer, nor on a late fee that it incurred."""
+def _keep_late(ctx: Context, invoice: IssuedInvoice, kept: tuple[LatePart, ...]) -> IssuedInvoice:
+    """Of a withdrawn invoice's late parts only those `kept` stay past due. The others lose their fees."""
+    after = invoice.replace(late_parts=kept)
+    after = ctx.records.put(after.replace(delinquent=invoice.delinquent and bool(after.arrears)))
+    for part in invoice.late_parts:
+        if part.fee and part not in kept:
+            fee = latest(ctx, find_invoice(ctx, part.fee))
+            cancel_invoice(ctx, fee, f"The invoice {invoice.number} was {invoice.state}.")
+    # A fee may be about to be issued again for less, so whoever cancels one considers the cure.
+    if after != invoice and (invoice.kind, invoice.state) != (LATE_PAYMENT, "cancelled"):
+        consider_cure(ctx, invoice.retailer)
+    return after
+
+
+def withdraw(
+    ctx: Context, invoice: IssuedInvoice, state: Literal["cancelled", "rejected"], *, replaced: bool = False
+) -> IssuedInvoice:
+    """Nothing is due on the invoice any longer.
+
+    4.6.3: only payment cures. So what was past due stays so if the invoice is about to be `replaced`,
+    and the rejection of a replacement does not undo the lateness of the invoices before it.
+    """
     _book(ctx, invoice, f"invoice {state}", -invoice.owed)
     for kind in (PAYMENT, LATE_FEE, GRACE, PENALTY_GRACE, DISPUTE_RESPONSE, DISPUTE_ESCALATION):
         ctx.deadlines.cancel(kind, invoice.number, esi_id=invoice.esi_id)
-    withdrawn = ctx.records.put(invoice.replace(state=state, delinquent=False, disputed=NOTHING, applied=()))
-    if invoice.late_fee:
-        fee = latest(ctx, find_invoice(ctx, invoice.late_fee))
-        cancel_invoice(ctx, fee, f"The invoice {invoice.number} was {state}.")
-    # A fee may be about to be issued again for less, so whoever cancels one considers the cure.
-    if (invoice.delinquent or invoice.late_fee) and (invoice.kind, state) != (LATE_PAYMENT, "cancelled"):
-        consider_cure(ctx, invoice.retailer)
-    return withdrawn
+    withdrawn = invoice.replace(state=state, disputed=NOTHING, applied=())
+    if replaced:
+        return ctx.records.put(withdrawn)
+    earlier = tuple(part for part in invoice.late_parts if part.invoice != invoice.number)
+    return _keep_late(ctx, withdrawn, earlier if state == "rejected" else ())
 
 
 def reinstate(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
-    live = invoice.replace(state="live", late_fee="", late_balance=NOTHING)
+    live = invoice.replace(state="live")
     _book(ctx, live, "invoice reinstated", live.owed)
     return ctx.records.put(live)
 
 
-def cancel_invoice(ctx: Context, invoice: IssuedInvoice, reason: str) -> IssuedInvoice:
+def cancel_invoice(
+    ctx: Context, invoice: IssuedInvoice, reason: str, *, replaced: bool = False
+) -> IssuedInvoice:
     """One that was already rejected or cancelled needs no cancel."""
     if invoice.state != "live":
-        return invoice
+        return invoice if replaced else _keep_late(ctx, invoice, ())
     cancel = send_cancel(ctx, invoice)
     ctx.decide(
         f"The invoice of ${invoice.total} is cancelled by {cancel.number}.",
@@ -281,4 +306,4 @@ def cancel_invoice(ctx: Context, invoice: IssuedInvoice, reason: str) -> IssuedI
             reason=reason,
         )
     )
-    return withdraw(ctx, invoice, "cancelled")
+    return withdraw(ctx, invoice, "cancelled", replaced=replaced)

@@ -11,6 +11,7 @@ from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 from txset.tariff.calendars import add_months
 from txset.tariff.errors import spelled
 
+from .delinquency import reconsider_arrears
 from .history import last_read, periods_of
 from .invoicing import cancel_invoice, find_invoice, flat_charge, issue, latest, period_heading
 from .ledger import interest_on_overpayment
@@ -153,6 +154,7 @@ def _replace(ctx: Context, period: MeasuredPeriod, step: _Step) -> MeasuredPerio
         basis=step.priced.basis,
         warnings=step.priced.warnings,
     )
+    reconsider_arrears(ctx, invoice)
     return period.replace(invoice=invoice.number)
 
 
@@ -202,7 +204,7 @@ def restate(
         if step.usage:
             cancel_usage(ctx, olds[step.at], reason)
         if step.invoice:
-            cancel_invoice(ctx, step.invoice, reason)
+            cancel_invoice(ctx, step.invoice, reason, replaced=True)
     for step in steps:
         period = news[step.at]
         if olds[step.at].doubt:

@@ -20,7 +20,7 @@ class Work(NamedTuple):
 
 
 class Original(NamedTuple):
-    """The invoice that a rebill corrects. `issued` is the date of the period's first invoice."""
+    """The invoice that a rebill or a reissue follows. `issued` is the date of the period's first invoice."""
 
     total: Decimal
     issued: date

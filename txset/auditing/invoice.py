@@ -167,6 +167,6 @@ def _audit_age(invoice: Invoice, issued: date, tariff: Tariff, evidence: Evidenc
         )
         return
     most: Decimal = original.total if original else NOTHING
-    if audit.expected > most:
+    if min(audit.expected, invoice.total) > most:
         text = f"No more than ${most} may be billed for this period after {limit.day}."
         audit.findings.append(Discrepancy("too-late", "", audit.expected, most, limit.rule, text))

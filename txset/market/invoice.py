@@ -48,11 +48,21 @@ class EarnedCharge(Record):
         return Index(f"{self.esi_id}/{self.number:05d}", self.esi_id, self.retailer, status)
 
 
+class LatePart(Value):
+    """The part of a debt that missed one due date. Payments fill a debt from its first dollar up."""
+
+    invoice: str
+    due: date
+    through: Decimal  # the last dollar that was due; the part starts where the one before it ends
+    balance: Decimal  # on which the fee was charged
+    fee: str = ""
+
+
 class IssuedInvoice(Record):
     """An 810_02 as it was sent, and what has become of it.
 
     An original, its cancel and its replacement are one debt. Each points on through `successor`, and
-    the last holds the payments, whichever number the retailer remitted them under.
+    the last holds the late parts and the payments, whichever number the retailer remitted them under.
     """
 
     record_kind: ClassVar[str] = "issued-invoice"
@@ -80,8 +90,7 @@ class IssuedInvoice(Record):
     disputed: Decimal = NOTHING
     pay_first: bool = False  # MOU/EC access tariff 4.4.3.7: what is disputed is due all the same
     delinquent: bool = False
-    late_balance: Decimal = NOTHING  # on which the late fee was charged
-    late_fee: str = ""
+    late_parts: tuple[LatePart, ...] = ()
 
     def index(self) -> Index:
         status = "delinquent" if self.delinquent else "open" if self.balance else "closed"
@@ -107,6 +116,17 @@ class IssuedInvoice(Record):
     @property
     def collectible(self) -> Decimal:
         return max(self.balance - self.withheld, NOTHING)
+
+    @property
+    def late_through(self) -> Decimal:
+        return max((part.through for part in self.late_parts), default=NOTHING)
+
+    @property
+    def arrears(self) -> Decimal:
+        """What has missed a due date, under this number or an earlier one, and is still unpaid."""
+        if self.kind == LATE_PAYMENT:
+            return self.collectible
+        return max(min(self.late_through, self.total - self.credited - self.withheld) - self.paid, NOTHING)
 
 
 class RebillIssue(Record):
