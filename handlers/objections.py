@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
+from txset.auditing.usage_checks import DOES_NOT_ADD_UP
 from txset.market.payable import Objection
 from txset.messages import AdviceReason, ApplicationAdvice, Faulty
 from txset.messages.codec import DUPLICATE_REFERENCE
@@ -20,11 +21,9 @@ BAD_CROSS_REFERENCE = "CRI"
 WRONG_PARTY = "D76"
 DATES_DIFFER = "DDM"
 BAD_DATE = "DIV"
-BAD_INTERVALS = "INT"
 MISSED_WINDOW = "MBW"
 ALREADY_CANCELLED = "PCO"
 IN_THE_FUTURE = "RDF"
-DOES_NOT_ADD_UP = "SUM"
 
 _RESEND, _DO_NOT_RESEND = "82", "EV"
 _FINAL = (NOT_OURS, DUPLICATE, ALREADY_CANCELLED)

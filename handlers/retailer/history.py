@@ -1,11 +1,12 @@
 """Historical usage. It is for information and has no reject, but the audit's ratchet draws on it."""
 
+from txset.auditing import usage_checks
 from txset.engine import Context
 from txset.market.received_usage import ReceivedIntervals, ReceivedUsage
 from txset.messages import HistoricalUsage
 from txset.messages.retailer.usage import HistoryReceived, PeriodUsed
 
-from . import retailer, usage_checks
+from . import retailer
 from .accounts import account_for
 from .tracking import HISTORY, move_on, orders_named
 

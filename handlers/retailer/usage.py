@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
+from txset.auditing import usage_checks
 from txset.clock import CPT
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.account import RetailAccount
@@ -15,7 +16,7 @@ from txset.messages.usage import CANCEL, FINAL, REPLACEMENT
 from txset.tariff.timelines import END_OF_DAY
 
 from .. import objections as grounds
-from . import advice, retailer, service_dates, usage_checks
+from . import advice, retailer, service_dates
 from .accounts import belongs_elsewhere, find_account, is_for_us
 from .tracking import relayed
 

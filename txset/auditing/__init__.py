@@ -1,4 +1,4 @@
-"""Re-rates a wires company's invoice from the tariff book: pure functions, with or without a store."""
+"""Re-rates a wires company's invoice and checks its usage: pure functions, with or without a store."""
 
 from txset.auditing.evidence import Evidence, Original, Overdue, Work
 from txset.auditing.invoice import audit_invoice, delivery_period

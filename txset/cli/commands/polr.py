@@ -1,7 +1,6 @@
 """txset polr: one provider of last resort price, with its working. txset polr-data feeds the daemon."""
 
 import hashlib
-import importlib
 import re
 import sys
 from datetime import date
@@ -156,6 +155,7 @@ def _only(path: Path, what: str, *types: str) -> Any:
 
 
 def _read_usage(path: Path, book: "Tariff") -> _Usage:
+    from txset.auditing import usage_checks as checks
     from txset.importing.ercot_usage import read_interval_usage
     from txset.tariff.polr_intervals import from_series, metered
 
@@ -164,8 +164,6 @@ def _read_usage(path: Path, book: "Tariff") -> _Usage:
     if not is_x12:
         load = metered([read_interval_usage(path)])
         return _Usage(load, load.kwh)
-    # The retailer's own reading of an 867, so that this price and the daemon's are the same.
-    checks = importlib.import_module("txset.handlers.retailer.usage_checks")
     message = _only(path, "867 of usage", "867_03", "867_02")
     start, end = checks.dates(message)
     tolerance = book.figure("usage-tolerance", end or date.max).value

@@ -12,8 +12,7 @@ from txset.market.received_usage import IntervalSeries
 from txset.messages import HistoricalUsage, Interval, MonthlyUsage, Quantity, Read, UsagePeriod
 from txset.messages.usage import ESTIMATED
 
-from ..objections import BAD_INTERVALS, DOES_NOT_ADD_UP
-
+BAD_INTERVALS, DOES_NOT_ADD_UP = "INT", "SUM"  # an 824's reasons
 KWH, KW = "KH", "K1"
 SUBTRACTIVE, OUTFLOW, MOBILE_GENERATION = "S", "I", "M"
 WHOLE_REGISTER = ("", "51")
