@@ -21,13 +21,13 @@ from txset.x12.envelopes import (
 )
 from txset.x12.findings import Finding, Severity, quoted
 from txset.x12.headers import Fault, gs_faults, isa_faults
+from txset.x12.limits import MAX_TRANSACTION
 from txset.x12.scanner import Scanner
 
 Source: TypeAlias = bytes | str | os.PathLike[str] | Iterable[bytes]
 Item: TypeAlias = Interchange | Group | Transaction | End | Loose | Finding
 
 CHUNK = 1 << 16
-MAX_TRANSACTION = 2_000_000  # segments; a year of 15-minute data on one channel has 70,000
 _MAX_STRAYS = 20
 
 _NOT_X12 = (

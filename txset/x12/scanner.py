@@ -7,9 +7,7 @@ from functools import lru_cache
 
 from txset.x12.envelopes import Delimiters
 from txset.x12.findings import Severity
-
-MAX_SEGMENT = 65_536  # characters; the longest that X12 allows in these sets, an MTX, has about 8,200
-MAX_SKIPPED = 1_000_000  # characters that are searched for a header
+from txset.x12.limits import MAX_SEGMENT, MAX_SKIPPED
 
 PADDING = " \t\r\n\0\x1a\ufeff"  # str.strip() would also take FS, GS, RS and US, which serve as delimiters
 _LOOKAHEAD = 2048
