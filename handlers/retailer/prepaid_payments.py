@@ -61,6 +61,13 @@ def _credit(ctx: Context, account: PrepaidAccount, credit: PrepaidCredit, paid: 
         review(ctx, account, paid=paid)
 
 
+@retailer.urgent(RecordPrepaidPayment)
+@retailer.urgent(RecordPledge)
+def may_restore_service(command: RecordPrepaidPayment | RecordPledge) -> bool:
+    """Either can start the hour within which a reconnect must be sent."""
+    return True
+
+
 @retailer.on(RecordPrepaidPayment)
 def payment(command: RecordPrepaidPayment, ctx: Context) -> None:
     account = latest_account(ctx, command.esi_id)

@@ -104,9 +104,18 @@ def _disconnect_undone(ctx: Context, command: RequestServiceOrder, purpose: str)
     return max(standing, key=lambda order: order.day or date.min).reference if standing else ""
 
 
+def _purpose(command: RequestServiceOrder) -> str:
+    return PURPOSES.get(command.purpose.lower().replace("_", "-"), command.purpose.upper())
+
+
+@retailer.urgent(RequestServiceOrder)
+def asks_for_a_reconnect(command: RequestServiceOrder) -> bool:
+    return _purpose(command).startswith("RC")
+
+
 @retailer.on(RequestServiceOrder)
 def request_work(command: RequestServiceOrder, ctx: Context) -> None:
-    purpose = PURPOSES.get(command.purpose.lower().replace("_", "-"), command.purpose.upper())
+    purpose = _purpose(command)
     if purpose[:2] not in _FAMILIES or not (len(purpose) == 5 and purpose[2:].isdigit()):
         raise RefusedError(f"The purpose is a code such as ME001, or one of: {', '.join(PURPOSES)}.")
     account, day = find_account(ctx, command.esi_id), command.date or ctx.today

@@ -247,6 +247,13 @@ def _not_entitled(ctx: Context, premise: Premise, request: ServiceOrderRequest) 
     return None
 
 
+@tdsp.urgent(ServiceOrderRequest)
+def keeps_the_lights_on(request: ServiceOrderRequest) -> bool:
+    """A reconnect may be due within the hour (6.1.2.1(6)), and a cancel must beat its disconnect."""
+    service = _SERVICES.get(request.purpose)
+    return service in _RECONNECTS or (service == "disconnect" and request.action == _CANCEL)
+
+
 @tdsp.on(ServiceOrderRequest)
 def service_order(request: ServiceOrderRequest, ctx: Context) -> None:
     premise = find_premise(ctx, request.esi_id)

@@ -5,7 +5,7 @@ import pytest
 import sqlalchemy as sa
 from support import ERCOT, ONCOR, initial_read, interchange, transaction
 
-from txset.engine import Input, RefusedError, engine, quarantine
+from txset.engine import Input, RefusedError, quarantine, turns
 
 
 def reads(*references, **envelope):
@@ -208,8 +208,8 @@ def test_an_input_that_breaks_the_engine_itself_is_held_and_its_neighbours_go_on
         if b"POISON" in b"".join(body()):
             raise ZeroDivisionError
 
-    original = engine.take_x12
-    monkeypatch.setattr(engine, "take_x12", take)
+    original = turns.take_x12
+    monkeypatch.setattr(turns, "take_x12", take)
     assert len(bench.feed(reads("R1"), reads("POISON", control=2), reads("R3", control=3))) == 2
     assert bench.told("count") == [1, "quarantined", 2]
 
@@ -220,7 +220,7 @@ def test_the_same_inputs_give_the_same_bytes(make_bench):
     assert together.feed(*inputs) == [sent for each in inputs for sent in apart.feed(each)]
 
 
-def test_a_large_file_costs_three_commits_and_few_statements(make_bench, tmp_path):
+def test_a_large_file_costs_a_commit_for_each_slice_and_few_statements(make_bench, tmp_path):
     bench = make_bench(str(tmp_path / "t.db"))
     statements = []
     sa.event.listen(
@@ -231,7 +231,7 @@ def test_a_large_file_costs_three_commits_and_few_statements(make_bench, tmp_pat
     )
     assert b"AK9*A*3000*3000*3000" in answer
     assert len(bench.events) == 3000
-    assert statements.count("BEGIN IMMEDIATE") == 3  # the journal, the work, the relay
+    assert statements.count("BEGIN IMMEDIATE") == 9  # the journal, the split, six slices, the relay
     assert len(statements) < 150
 
 

@@ -54,19 +54,15 @@ def test_a_password_stays_out_of_the_error(postgresql):
 
 
 def test_an_undone_put_uncovers_what_was_stored_and_finds_see_unwritten_changes(bench):
-    def change_and_fail(unit):
-        with unit.step():
-            unit.records.put(Counter(name="n", value=50))
-            unit.records.put(ERCOT.replace(role="tdsp"))
-            assert [partner.duns for partner in unit.records.find(Partner, status="tdsp")] == [ERCOT.duns]
-            assert list(unit.records.find(Partner, status="ercot")) == []
-            raise KeyError
-
     with bench.engine.store.unit() as unit:
         count(unit.records, "n")
         unit.records.put(ERCOT)
     with bench.engine.store.unit() as unit:
-        with pytest.raises(KeyError):
-            change_and_fail(unit)
+        unit.mark()
+        unit.records.put(Counter(name="n", value=50))
+        unit.records.put(ERCOT.replace(role="tdsp"))
+        assert [partner.duns for partner in unit.records.find(Partner, status="tdsp")] == [ERCOT.duns]
+        assert list(unit.records.find(Partner, status="ercot")) == []
+        unit.undo()
         assert count(unit.records, "n") == 2
         assert list(unit.records.find(Partner, status="ercot")) == [ERCOT]

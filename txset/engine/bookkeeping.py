@@ -20,8 +20,17 @@ class Counter(Record):
 
 
 def count(records: Records, name: str) -> int:
-    counter = records.get(Counter, name)
-    return records.put(Counter(name=name, value=counter.value + 1 if counter else 1)).value
+    """A number that this counter has never given."""
+    records.drawn[name] += 1
+    if name in records.reserved and (number := next(records.reserved[name], None)):
+        return number
+    return reserve(records, name, 1)[0]
+
+
+def reserve(records: Records, name: str, amount: int) -> tuple[int, int]:
+    """The first and the last of the counter's next numbers."""
+    last = counter.value if (counter := records.get(Counter, name)) else 0
+    return last + 1, records.put(Counter(name=name, value=last + amount)).value
 
 
 class Receipt(Record):

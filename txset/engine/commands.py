@@ -2,12 +2,13 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from txset.engine.bookkeeping import Receipt, digest, receipt
 from txset.engine.context import Context
 from txset.engine.job import BATCH, Failure, Item, Job
 from txset.engine.role import RefusedError
+from txset.engine.timers import approach
 from txset.messages import Command
 from txset.messages.backoffice import CommandError, Entry, parse_command, read_entries
 from txset.messages.common import DuplicateIgnored
@@ -61,16 +62,30 @@ def _esi_id(command: Command | Failure) -> str:
     return getattr(command, "esi_id", None) or ""
 
 
+def hold_command(job: Job, entry: Entry, esi_id: str, why: Failure) -> None:
+    body, place = entry.text.encode(), "" if job.body_id != job.id else f": line {entry.line}"
+    job.hold(Item("command", digest([body]), body, esi_id=esi_id, place=place), why)
+
+
+def obey_all(job: Job, batch: Sequence[Entry], *, tell_duplicates: bool = True) -> None:
+    known = job.setup.role.commands
+    parsed = [parse_entry(entry, known) for entry in batch]
+    commands = [command for command in parsed if isinstance(command, Command)]
+    approach(job, set(map(_esi_id, commands)))
+    job.records.prefetch(Receipt, map(_key, commands))
+    for entry, command in zip(batch, parsed, strict=True):
+        if failure := command if isinstance(command, Failure) else _obey(job, command, tell_duplicates):
+            hold_command(job, entry, _esi_id(command), failure)
+    job.tally.received += len(batch)
+    job.advance(len(batch))
+
+
 def take_commands(job: Job, chunks: Iterable[bytes], *, tell_duplicates: bool = True) -> None:
-    known, remaining = job.setup.role.commands, entries(chunks)
-    while batch := [(entry, parse_entry(entry, known)) for entry in itertools.islice(remaining, BATCH)]:
-        commands = [command for _, command in batch if isinstance(command, Command)]
-        job.records.prefetch(Receipt, map(_key, commands))
-        job.records.expect(set(map(_esi_id, commands)))
-        for entry, command in batch:
-            if failure := command if isinstance(command, Failure) else _obey(job, command, tell_duplicates):
-                body, place = entry.text.encode(), "" if job.body_id != job.id else f": line {entry.line}"
-                job.hold(Item("command", digest([body]), body, esi_id=_esi_id(command), place=place), failure)
-        job.tally.received += len(batch)
-        job.advance(len(batch))
-        job.unit.flush()
+    remaining = entries(chunks)
+    if job.slicer:
+        for entry in remaining:
+            job.slicer.add_command(entry)
+    while batch := list(itertools.islice(remaining, BATCH)):
+        obey_all(job, batch, tell_duplicates=tell_duplicates)
+        if len(batch) == BATCH:
+            job.unit.flush()

@@ -11,6 +11,7 @@ from txset.engine.deadlines import ACKNOWLEDGEMENT, Deadlines, sent_group
 from txset.engine.partners import Partners
 from txset.engine.role import RefusedError
 from txset.engine.setup import Setup
+from txset.errors import printable
 from txset.market.partner import Partner
 from txset.messages import Business, Event, InvalidError, Party
 from txset.messages.codec import encode
@@ -140,7 +141,7 @@ class Context:
             esi_id=esi_id or self._occasion.esi_id,
             reference=reference or self._occasion.reference,
             rule=self.tariff.cite(rule),
-            text=text,
+            text=printable(text),
             inputs=to_json(inputs).decode(),
         )
 

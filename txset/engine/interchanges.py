@@ -12,7 +12,7 @@ from txset.engine import acknowledgements
 from txset.engine.bookkeeping import content_digest, digest, receipt
 from txset.engine.context import Context
 from txset.engine.deadlines import ACKNOWLEDGEMENT
-from txset.engine.job import BATCH, Failure, Item, Job
+from txset.engine.job import BATCH, BATCH_SEGMENTS, Failure, Item, Job
 from txset.engine.outgoing import Route
 from txset.engine.partners import address, answers_to
 from txset.engine.transactions import policy_for, take_transactions
@@ -23,8 +23,6 @@ from txset.messages.common import DuplicateIgnored
 from txset.x12 import Address, End, Finding, Group, Interchange, Loose, Reader, Transaction, plain_text
 from txset.x12.acknowledge import FunctionalAcknowledgement, interchange_acknowledgement
 from txset.x12.findings import quoted
-
-_BATCH_SEGMENTS = 100_000
 
 
 @dataclass(slots=True)
@@ -157,9 +155,12 @@ def _take_group(
         verdict = job.setup.catalogue.validate(transaction, policy)
         answer.add(transaction, verdict.x12_findings)
         verdict.findings += group.errors
+        if job.slicer:
+            job.slicer.add_transaction(partner, group, verdict)
+            continue
         batch.append(verdict)
         segments += len(transaction.segments)
-        if len(batch) >= BATCH or segments >= _BATCH_SEGMENTS:
+        if len(batch) >= BATCH or segments >= BATCH_SEGMENTS:
             take_transactions(job, partner, batch)
             job.unit.flush()
             batch, segments = [], 0
@@ -167,7 +168,8 @@ def _take_group(
         job.outgoing.acknowledge(route, answer.rows(group))
         subject = f"group {printable(group.control[:9])} from {partner.duns} in input {job.body_id}"
         job.run(job.occasion(), _acknowledged(subject))
-    take_transactions(job, partner, batch)
+    if batch:
+        take_transactions(job, partner, batch)
 
 
 def _acknowledged(subject: str) -> Callable[[Context], None]:

@@ -1,13 +1,13 @@
 """The work on one journal entry: runs handlers one at a time, and quarantines what fails."""
 
-import logging
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import sqlalchemy as sa
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 
@@ -21,9 +21,17 @@ from txset.messages.base import describe
 from txset.messages.common import Quarantined
 from txset.store import Unit, schema
 
-BATCH = 500  # transactions, commands or deadlines between two flushes
+if TYPE_CHECKING:
+    from txset.engine.slices import Slicer
 
-log = logging.getLogger("txset")
+BATCH = 500  # transactions, commands or deadlines at a time
+BATCH_SEGMENTS = 100_000
+
+_ALIKE = (
+    sa.select(schema.quarantine.c.id)
+    .where(schema.quarantine.c.digest == sa.bindparam("digest"), schema.quarantine.c.status != "dismissed")
+    .order_by(schema.quarantine.c.id)
+)
 
 
 @dataclass(slots=True)
@@ -60,7 +68,7 @@ class Item(NamedTuple):
     place: str = ""
 
 
-def failure_of(error: Exception) -> Failure:
+def failure_of(error: BaseException) -> Failure:
     """A crash is described by its type and place alone: its text could hold a customer's data."""
     if isinstance(error, TxsetError):
         return Failure("refused", str(error))
@@ -71,7 +79,7 @@ def failure_of(error: Exception) -> Failure:
 
 
 class Job:
-    def __init__(self, setup: Setup, unit: Unit, entry: Any, now: datetime) -> None:
+    def __init__(self, setup: Setup, unit: Unit, entry: Any, now: datetime, part: str = "") -> None:
         self.setup = setup
         self.unit = unit
         self.records = unit.records
@@ -82,7 +90,9 @@ class Job:
         self.source: str = entry.name
         self.received: datetime = entry.arrived_at
         self.body_id: int = entry.id
-        self.outgoing = Outgoing(setup, unit, entry.id, now)
+        self.outgoing = Outgoing(setup, unit, entry.id, now, f"{entry.id}{part}")
+        self.in_order = True  # False when it goes ahead of earlier input
+        self.slicer: Slicer | None = None  # takes the transactions and commands in place of their handlers
         self.tally = Tally()
         self.advance: Callable[[int], None] = lambda done: None
         self._held: dict[str, int] = {}
@@ -93,12 +103,13 @@ class Job:
     def run(self, occasion: Occasion, action: Callable[[Context], None]) -> Failure | None:
         """All of the action's effects, or none and the reason."""
         ctx = Context(self.setup, self.unit, occasion)
+        self.unit.mark()
         try:
-            with self.unit.step():
-                action(ctx)
+            action(ctx)
         except DBAPIError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
+            self.unit.undo()
             return failure_of(error)
         sent, events = effects(ctx)
         for outbound in sent:
@@ -111,17 +122,12 @@ class Job:
         """Quarantine the item, unless the same thing is there already."""
         source, detail = printable(self.source + item.place), printable(failure.detail)
         esi_id = printable(item.esi_id[:80])
-        earlier = [
-            row.id
-            for row in self.unit.rows(schema.quarantine, digest=item.digest)
-            if row.status != "dismissed"
-        ]
+        earlier = [row.id for row in self.unit.access.read(_ALIKE, digest=item.digest)]
         number = self._held.get(item.digest) or (
             earlier[-1] if earlier else count(self.records, "quarantine")
         )
         event = Quarantined(item=number, cause=failure.cause, detail=detail, source=source, esi_id=esi_id)
         self.tally.quarantined.append(event)
-        log.warning("quarantined item %d from %s (%s): %s", number, source, failure.cause, detail)
         if earlier:
             self.unit.update(schema.quarantine, [number], status="held", cause=failure.cause, detail=detail)
         elif item.digest not in self._held:
@@ -145,6 +151,6 @@ class Job:
 
     def finish(self) -> Tally:
         self.outgoing.finish()
-        self.unit.flush()
+        self.unit.send(schema.quarantine)
         self.tally.sent = self.outgoing.sent
         return self.tally

@@ -1,6 +1,7 @@
 """Packs what one input caused into interchanges and files of events, in the outbox."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from typing import NamedTuple
 
@@ -28,7 +29,10 @@ class Route(NamedTuple):
 
 
 class Outgoing:
-    def __init__(self, setup: Setup, unit: Unit, journal_id: int, now: datetime) -> None:
+    def __init__(self, setup: Setup, unit: Unit, journal_id: int, now: datetime, label: str) -> None:
+        """No other job has the same `label`, with which the keys of events begin."""
+        self._label = label
+        self._delayed: list[Outbound | Event] | None = None
         self._setup = setup
         self._unit = unit
         self._journal_id = journal_id
@@ -39,7 +43,22 @@ class Outgoing:
         self._event_count = 0
         self.sent = 0
 
+    @contextmanager
+    def delayed(self) -> Iterator[None]:
+        """Packing draws control numbers, which a draft may do only once it has the lock."""
+        delayed = self._delayed = []
+        yield
+        self._delayed = None
+        for each in delayed:
+            if isinstance(each, Event):
+                self.emit(each)
+            else:
+                self.send(each)
+
     def send(self, outbound: Outbound) -> None:
+        if self._delayed is not None:
+            self._delayed.append(outbound)
+            return
         key = (outbound.partner.duns, outbound.transaction.set_id)
         self._waiting.setdefault(key, []).append(outbound)
         self._segments += len(outbound.transaction.segments)
@@ -47,8 +66,11 @@ class Outgoing:
             self._pack_transactions()
 
     def emit(self, event: Event) -> None:
+        if self._delayed is not None:
+            self._delayed.append(event)
+            return
         self._event_count += 1
-        heading = {"event": event.event, "key": f"{self._journal_id}-{self._event_count}", "at": self._now}
+        heading = {"event": event.event, "key": f"{self._label}-{self._event_count}", "at": self._now}
         self._events.append(to_json(heading | event.model_dump(mode="json")) + b"\n")
         if len(self._events) >= _PER_FILE:
             self._pack_events()

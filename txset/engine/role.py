@@ -16,7 +16,6 @@ Handler = Callable[[T, "Context"], None]
 
 
 class _Route(NamedTuple):
-    key: object
     when: Callable[[Any], bool] | None
     handler: Handler[Any]
 
@@ -30,19 +29,21 @@ class Role:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._routes: list[_Route] = []
+        self._routes: dict[object, tuple[_Route, ...]] = {}
+        self._urgent: dict[str, Callable[[Any], bool]] = {}
 
     def copy(self) -> "Role":
         """The same role, to add to without changing this one."""
         role = Role(self.name)
-        role._routes = list(self._routes)
+        role._routes, role._urgent = dict(self._routes), dict(self._urgent)
         return role
 
     def _register(
         self, keys: tuple[Any, ...], when: Callable[[Any], bool] | None = None
     ) -> Callable[[Handler[T]], Handler[T]]:
         def register(handler: Handler[T]) -> Handler[T]:
-            self._routes += [_Route(key, when, handler) for key in keys]
+            for key in keys:
+                self._routes[key] = (*self._routes.get(key, ()), _Route(when, handler))
             return handler
 
         return register
@@ -65,27 +66,40 @@ class Role:
         """Act when a duty of one of these kinds is missed, or a wait has elapsed."""
         return self._register(tuple(("deadline", kind) for kind in kinds))
 
+    def urgent(self, model: type[Message | Command]) -> Callable[[Callable[[T], bool]], Callable[[T], bool]]:
+        """Those of these messages or commands for which the function holds go ahead of a backlog."""
+
+        def register(test: Callable[[T], bool]) -> Callable[[T], bool]:
+            self._urgent[model.command if issubclass(model, Command) else model.type] = test
+            return test
+
+        return register
+
+    def urgency(self, name: str) -> Callable[[Any], bool] | None:
+        """The test for a type of transaction, or for a command's name."""
+        return self._urgent.get(name)
+
     def handler(self, subject: Message | Command | Faulty | Deadline) -> Handler[Any] | None:
         key: object = type(subject)
         if isinstance(subject, Faulty):
             key = ("invalid", subject.type)
         elif isinstance(subject, Deadline):
             key = ("deadline", subject.kind)
-        routes = [route for route in reversed(self._routes) if route.key == key]
-        chosen = [route for route in routes if route.when and route.when(subject)]
-        return next((route.handler for route in chosen or routes if chosen or not route.when), None)
+        fallback: Handler[Any] | None = None
+        for when, handler in reversed(self._routes.get(key, ())):
+            if when is None:
+                fallback = fallback or handler
+            elif when(subject):
+                return handler
+        return fallback
 
     def listeners(self, event: Event) -> list[Handler[Any]]:
-        return [
-            handler for key, when, handler in self._routes if key is type(event) and (not when or when(event))
-        ]
+        return [handler for when, handler in self._routes.get(type(event), ()) if not when or when(event)]
 
     @property
     def commands(self) -> dict[str, type[Command]]:
         return {
-            key.command: key
-            for key, _, _ in self._routes
-            if isinstance(key, type) and issubclass(key, Command)
+            key.command: key for key in self._routes if isinstance(key, type) and issubclass(key, Command)
         }
 
 

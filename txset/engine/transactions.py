@@ -8,6 +8,7 @@ from txset.engine.bookkeeping import Receipt, content_digest, digest, receipt
 from txset.engine.context import Context
 from txset.engine.job import Failure, Item, Job
 from txset.engine.role import RefusedError
+from txset.engine.timers import approach
 from txset.errors import printable
 from txset.guides import Policy, Verdict
 from txset.market.partner import Partner
@@ -116,19 +117,22 @@ def _outcome(job: Job, partner: Partner, verdict: Verdict) -> str | Failure:
     return "rejected"
 
 
+def hold_transaction(
+    job: Job, partner: str, transaction: Transaction, kind: str, esi_id: str, why: Failure
+) -> None:
+    name = digest([partner.encode(), content_digest(transaction).encode()])
+    place = "" if job.body_id != job.id else f": segment {transaction.position}, {kind}"
+    job.hold(Item("transaction", name, _in_own_envelope(transaction), partner, esi_id, place), why)
+
+
 def take_transactions(job: Job, partner: Partner, verdicts: Sequence[Verdict]) -> None:
     sound = [verdict for verdict in verdicts if verdict.x12_valid and verdict.type != "997"]
+    approach(job, {verdict.esi_id for verdict in sound})
     job.records.prefetch(Receipt, [_receipt_key(partner, verdict) for verdict in sound])
-    job.records.expect({verdict.esi_id for verdict in sound})
     for verdict in verdicts:
         transaction, outcome = verdict.transaction, _outcome(job, partner, verdict)
         if isinstance(outcome, Failure):
-            name = digest([partner.duns.encode(), content_digest(transaction).encode()])
-            place = "" if job.body_id != job.id else f": segment {transaction.position}, {verdict.type}"
-            job.hold(
-                Item("transaction", name, _in_own_envelope(transaction), partner.duns, verdict.esi_id, place),
-                outcome,
-            )
+            hold_transaction(job, partner.duns, transaction, verdict.type, verdict.esi_id, outcome)
         group = transaction.group
         assert group is not None
         assert group.interchange is not None

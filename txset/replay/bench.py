@@ -28,6 +28,8 @@ create table if not exists traffic (
     text, document, digest, refused default 0, repeated default 0);
 create table if not exists remitted (partner, invoice, amount, settled, time);
 create table if not exists steps (id integer primary key, time, rank, kind, name, arrived, start, size);
+create table if not exists turns (id integer primary key, time, step, journal_id, number, in_order, detail);
+create index if not exists turns_of_entry on turns (journal_id);
 create table if not exists outbox (name primary key, digest);
 create table if not exists doubts (esi_id primary key, why);
 create table if not exists inferred (esi_id primary key);

@@ -1,8 +1,10 @@
 """Reads a store's journal and outbox, over a connection that cannot write."""
 
+import math
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -11,6 +13,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from txset.engine.bookkeeping import digest
 from txset.engine.commands import is_commands
 from txset.engine.setup import Setup
+from txset.engine.turns import Turn
 from txset.errors import TxsetError
 from txset.market.partner import Partner
 from txset.replay.bench import ARCHIVE, Bench
@@ -82,16 +85,36 @@ def paged(connection: sa.Connection, table: sa.Table, after: int = 0) -> Iterato
         after = rows[-1].id
 
 
+def _turns(connection: sa.Connection) -> Iterator[tuple[datetime, Turn]]:
+    """A store of the first format has none: it handled each entry whole, and in order."""
+    if sa.inspect(connection).has_table(schema.turns.name):
+        for row in paged(connection, schema.turns):
+            yield row.at, Turn(row.step, row.journal_id, row.number, row.in_order, row.detail)
+    else:
+        for entry in paged(connection, schema.journal):
+            if entry.handled_at:
+                yield entry.handled_at, Turn("whole", entry.id)
+
+
+def _sent_at(bench: Bench, row: Row) -> int:
+    """When the last turn on its entry before it was published was taken."""
+    until = seconds(row.published_at) if row.published_at else math.inf
+    query = "select coalesce(max(time) filter (where time <= ?), min(time)) from turns where journal_id = ?"
+    return int(bench.value(query, until, row.journal_id))
+
+
 def read_journal(location: str, bench: Bench, setup: Setup, advance: Callable[[int], None]) -> None:
-    """Each handled entry becomes a step, and the outbox is what was really sent."""
+    """Each entry that has had a turn becomes a step, and the outbox is what was really sent."""
     recorder, waiting = Recorder(bench, setup, ARCHIVE), 0
     with _reading(location) as source:
+        for at, turn in _turns(source.connection):
+            bench.add("turns", time=seconds(at), **turn._asdict())
         for entry in paged(source.connection, schema.journal):
-            if entry.handled_at is None:
-                waiting += 1
+            waiting += entry.handled_at is None
+            if (last := bench.value("select max(time) from turns where journal_id = ?", entry.id)) is None:
                 continue
             span, arrived = bench.keep(source.journal_body(entry.id)), seconds(entry.arrived_at)
-            times = {"time": seconds(entry.handled_at), "arrived": arrived}
+            times = {"time": last, "arrived": arrived}
             bench.add("steps", id=entry.id, kind=entry.kind, name=entry.name, **times, **span._asdict())
             if entry.kind == "input" and not is_commands(next(bench.read(span), b"")[:4096]):
                 recorder.record(entry.name, source.journal_body(entry.id), arrived)
@@ -100,8 +123,7 @@ def read_journal(location: str, bench: Bench, setup: Setup, advance: Callable[[i
         bench.db.execute("update interchanges set ours = null where ours")
         for row in paged(source.connection, schema.outbox):
             if row.kind == "x12":
-                handled = bench.value("select time from steps where id = ?", row.journal_id)
-                recorder.record(row.name, [row.body], handled)
+                recorder.record(row.name, [row.body], _sent_at(bench, row))
                 bench.add("outbox", name=row.name, digest=digest([row.body]))
         told = sa.select(schema.outbox.c.partner).distinct()
         bench.set_fact("answered", sorted(set(source.connection.scalars(told)) - {""}))

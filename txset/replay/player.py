@@ -25,23 +25,21 @@ from txset.x12.acknowledge import FunctionalAcknowledgement
 from txset.x12.decoding import Decoder
 from txset.x12.scanner import Scanner
 
-_STEPS_PER_COMMIT = 200
+STEPS_PER_COMMIT = 200
 _STAND_IN_CONTROLS = 900_000_000  # clear of the partners' own
 # Where a partner repeats a reference of ours: a segment's opening, and the element
 _OUR_REFERENCES = {("OTI",): 3, ("RMR",): 2, ("REF", "6O"): 2}
 
 
 class _Step(NamedTuple):
-    id: int
     time: int
     kind: str
     name: str
-    arrived: int | None
     start: int
     size: int
 
 
-class _Place(Record):
+class Place(Record):
     """How many steps are journaled. It is committed with them, so none is lost or taken twice."""
 
     record_kind: ClassVar[str] = "replay-place"
@@ -65,20 +63,20 @@ def scratch_engine(settings: Settings, store: Path, clock: VirtualClock) -> Engi
 
 
 class Player:
+    infers = True  # the back office's commands and the partners' 997s, which an archive of X12 lacks
+
     def __init__(self, bench: Bench, engine: Engine, clock: VirtualClock) -> None:
         self._bench, self._engine, self._clock = bench, engine, clock
-        self._is_journal = bool(bench.fact("journal"))
         self._recorder = Recorder(bench, engine.setup, REPLAY)
 
     def play(self, end: int, advance: Callable[[int], None]) -> None:
         done = self._resume()
         advance(done)
-        order = "id" if self._is_journal else "time, rank, id"
-        query = f"select {', '.join(_Step._fields)} from steps order by {order} limit -1 offset ?"
+        query = f"select {', '.join(_Step._fields)} from steps order by time, rank, id limit -1 offset ?"
         steps = itertools.starmap(_Step, self._bench.db.execute(query, (done,)))
         # Each batch ends at a fixed count, so that a resumed run makes the same batches.
         for (time, _), numbered in itertools.groupby(
-            enumerate(steps, done), lambda pair: (pair[1].time, pair[0] // _STEPS_PER_COMMIT)
+            enumerate(steps, done), lambda pair: (pair[1].time, pair[0] // STEPS_PER_COMMIT)
         ):
             batch = [step for _, step in numbered]
             if time > end:
@@ -93,20 +91,17 @@ class Player:
 
     def _resume(self) -> int:
         with self._engine.store.view() as view:
-            place = view.records.get(_Place, "place") or _Place()
+            place = view.records.get(Place, "place") or Place()
             newest = view.connection.execute(
                 sa.select(schema.journal).order_by(schema.journal.c.id.desc())
             ).first()
-        if newest and self._is_journal:
-            self._clock.now = moment(self._bench.value("select time from steps where id = ?", newest.id))
-        elif newest:
+        if newest:
             self._clock.now = newest.arrived_at
         self._work()
         return place.steps
 
     def _pass_time(self, until: int) -> None:
-        """A journal says itself when the daemon looked at the clock."""
-        while not self._is_journal and (due := self._engine.next_deadline()) and seconds(due) <= until:
+        while (due := self._engine.next_deadline()) and seconds(due) <= until:
             self._clock.now = moment(max(seconds(due), seconds(self._clock.now)))
             with self._engine.store.unit() as unit:
                 unit.journal("time", "time", self._clock.now)
@@ -122,21 +117,11 @@ class Player:
                     continue
                 for step in run:
                     self._enter(unit, step)
-            unit.records.put(_Place(steps=done))
+            unit.records.put(Place(steps=done))
 
     def _enter(self, unit: Unit, step: _Step) -> None:
-        if step.arrived is None:
-            body = self._translated(unit, step) if step.kind == "reply" else self._body(step)
-            unit.journal("input", step.name[-500:], self._clock.now, body)
-        elif (
-            number := unit.journal(step.kind, step.name, moment(step.arrived), self._body(step))
-        ) != step.id:
-            # PostgreSQL leaves gaps in its numbers, which the keys of events repeat.
-            parts = schema.journal_parts
-            unit.connection.execute(
-                parts.update().where(parts.c.journal_id == number).values(journal_id=step.id)
-            )
-            unit.update(schema.journal, [number], id=step.id)
+        body = self._translated(unit, step) if step.kind == "reply" else self._body(step)
+        unit.journal("input", step.name[-500:], self._clock.now, body)
 
     def _body(self, step: _Step) -> Iterator[bytes]:
         return self._bench.read(Span(step.start, step.size))
@@ -175,13 +160,13 @@ class Player:
         while True:
             self._engine.work(deadlines=False)
             with self._engine.store.unit() as unit:
-                rows = unit.rows(schema.outbox, published_at=None, limit=_STEPS_PER_COMMIT)
-                answers = [] if self._is_journal else [r for r in rows if r.name.endswith(".edi")]
+                rows = unit.rows(schema.outbox, published_at=None, limit=STEPS_PER_COMMIT)
+                answers = [row for row in rows if self.infers and row.name.endswith(".edi")]
                 answers = [row for row in answers if not row.name.endswith(("-997.edi", "-TA1.edi"))]
                 for row in answers:
                     unit.journal("input", "stand-in 997", self._clock.now, self._acknowledged(row.body))
                 unit.update(schema.outbox, [row.id for row in rows], published_at=self._clock.now)
-            if not answers and len(rows) < _STEPS_PER_COMMIT:
+            if not answers and len(rows) < STEPS_PER_COMMIT:
                 return
 
     def _acknowledged(self, body: bytes) -> Iterable[bytes]:
@@ -209,8 +194,8 @@ class Player:
         """Once the engine has refused an inferred command, its premise is no longer the real one."""
         with self._engine.store.view() as view:
             for item in paged(view.connection, schema.quarantine):
-                is_inferred = item.kind == "command" and not self._is_journal
-                is_orphan = item.source.endswith(", 814_21") and not self._is_journal  # no 814_20 is replayed
+                is_inferred = item.kind == "command" and self.infers
+                is_orphan = item.source.endswith(", 814_21") and self.infers  # no 814_20 is replayed
                 if not is_inferred and not is_orphan and item.status == "held":
                     fields = {name: getattr(item, name) for name in ("source", "esi_id", "cause", "detail")}
                     self._bench.note("quarantined", "", **fields)

@@ -22,6 +22,7 @@ from txset.replay.comparison import compare
 from txset.replay.compliance import judge
 from txset.replay.intake import link, narrow, read_archive, scope_of, usual_environment
 from txset.replay.journal import is_store, paged, read_journal
+from txset.replay.journal_player import JournalPlayer
 from txset.replay.planning import ROLES, open_books, plan
 from txset.replay.player import Player, scratch_engine
 from txset.replay.report import Report, write_csv, write_json
@@ -157,8 +158,10 @@ class _Replay:
         """Nothing after the playing is committed to the bench, so an interrupted report is made afresh."""
         progress = self.options.progress
         with self.engine(bench) as engine:
-            scope, player = scope_of(bench, engine.setup), Player(bench, engine, self.clock)
-            with progress("Replaying", bench.value("select count(*) from steps")) as advance:
+            scope = scope_of(bench, engine.setup)
+            kind, steps = (JournalPlayer, "turns") if self.is_journal else (Player, "steps")
+            player = kind(bench, engine, self.clock)
+            with progress("Replaying", bench.value(f"select count(*) from {steps}")) as advance:
                 player.play(seconds(scope.end), advance)
             player.note_doubts()
             with progress("Judging", bench.value("select count(distinct esi_id) from traffic")) as advance:

@@ -1,21 +1,29 @@
 """Opens a store, brings its format up to date, and hands out units of work."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from txset.errors import TxsetError
-from txset.store import schema
+from txset.store import locks, schema
 from txset.store.unit import Unit
 
 SCRATCH = "sqlite://"  # in memory, and gone when closed
 
-_WRITERS_LOCK = 0x7478736574  # a PostgreSQL advisory lock
+T = TypeVar("T")
+
 _BUSY_SECONDS = 120
+# A server that has vanished is noticed within a minute, unless the URL says otherwise.
+_PATIENCE = {
+    "connect_timeout": "10",
+    "keepalives_idle": "30",
+    "keepalives_interval": "10",
+    "keepalives_count": "3",
+}
 
 
 class StoreError(TxsetError):
@@ -31,7 +39,7 @@ class Owner(NamedTuple):
         return f"the {self.role} {self.duns} in {self.environment}"
 
 
-def _url(location: str) -> sa.URL:
+def database_url(location: str) -> sa.URL:
     if "://" not in location:
         return sa.URL.create("sqlite", database=location)
     try:
@@ -52,44 +60,85 @@ def _set_up_sqlite(connection: Any, record: Any) -> None:
     connection.execute("PRAGMA cache_size = -32000")
 
 
+def _set_up_postgresql(connection: Any, record: Any) -> None:
+    # Tables grow quicker than their statistics, and a plan made for an empty one would read all of it.
+    connection.execute("SET enable_seqscan = off")
+    connection.execute("SET jit = off")
+    # The writers' lock must not outlast a worker whose machine has gone.
+    connection.execute("SET tcp_keepalives_idle = 30")
+    connection.execute("SET tcp_keepalives_interval = 10")
+    connection.execute("SET tcp_keepalives_count = 3")
+    # What is read under the lock must include the commit that has just released it.
+    connection.execute("SET default_transaction_isolation = 'read committed'")
+    connection.commit()
+
+
+def _forbid_sqlite_writes(connection: Any, record: Any) -> None:
+    connection.isolation_level = None
+    connection.execute("PRAGMA query_only = ON")
+
+
+def _forbid_postgresql_writes(connection: Any, record: Any) -> None:
+    connection.execute("SET default_transaction_read_only = on")
+    connection.commit()
+
+
 class Store:
-    def __init__(self, location: str, *, create: bool = True) -> None:
-        url = _url(location)
+    def __init__(self, location: str, *, create: bool = True, read_only: bool = False) -> None:
+        """Opening a store brings its format up to date, unless it is `read_only`."""
+        url = database_url(location)
         self._is_sqlite = url.get_backend_name() == "sqlite"
         in_memory = self._is_sqlite and url.database in (None, "", ":memory:")
+        self._file = Path(url.database or "") if self._is_sqlite and not in_memory else None
         self.name = (
             url.database if self._is_sqlite else url.set(query={}).render_as_string(hide_password=True)
         )
-        options: dict[str, Any] = {"pool_pre_ping": True}
         if self._is_sqlite:
-            options = {"connect_args": {"timeout": _BUSY_SECONDS, "check_same_thread": False}}
-            if in_memory:
-                options["poolclass"] = sa.StaticPool
-            elif create:
-                Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
-            elif not Path(url.database or "").exists():
-                raise StoreError(f"{self.name}: there is no store here; give --db or --spool")
+            options: dict[str, Any] = {"connect_args": {"timeout": _BUSY_SECONDS, "check_same_thread": False}}
+        else:
+            url, options = url.set(query=_PATIENCE | dict(url.query)), {"pool_pre_ping": True}
+        if in_memory:
+            options["poolclass"] = sa.StaticPool
+        elif self._file and create and not read_only:
+            self._file.parent.mkdir(parents=True, exist_ok=True)
+        elif self._file and not self._file.exists():
+            raise StoreError(f"{self.name}: there is no store here; give --db or --spool")
         try:
             self.database = sa.create_engine(url, hide_parameters=True, **options)
         except ImportError:
             raise StoreError("PostgreSQL needs its driver: install txset with the extra [postgres]") from None
-        if self._is_sqlite:
-            sa.event.listen(self.database, "connect", _set_up_sqlite)
-        if in_memory:
-            schema.metadata.create_all(self.database, checkfirst=False)
+        self._presence = None if self._is_sqlite else locks.Presence(self.database)
+        if read_only and not in_memory:
+            set_up = _forbid_sqlite_writes if self._is_sqlite else _forbid_postgresql_writes
         else:
-            self._migrate()
+            set_up = _set_up_sqlite if self._is_sqlite else _set_up_postgresql
+        sa.event.listen(self.database, "connect", set_up)
+        try:
+            if in_memory:
+                schema.metadata.create_all(self.database, checkfirst=False)
+            else:
+                self._migrate(read_only)
+        except StoreError:
+            self.close()
+            raise
 
     def close(self) -> None:
+        if self._presence:
+            self._presence.close()
         self.database.dispose()
 
     @contextmanager
-    def _connection(self) -> Iterator[sa.Connection]:
+    def _errors(self) -> Iterator[None]:
         try:
-            with self.database.begin() as connection:
-                yield connection
+            yield
         except DBAPIError as error:
-            raise StoreError(f"{self.name}: {str(error.orig).strip().splitlines()[0]}") from None
+            lines = str(error.orig).strip().splitlines() or [type(error.orig).__name__]
+            raise StoreError(f"{self.name}: {lines[0]}") from None
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        with self._errors(), self.database.begin() as connection:
+            yield connection
 
     @contextmanager
     def view(self) -> Iterator[Unit]:
@@ -98,16 +147,54 @@ class Store:
             yield Unit(connection)
 
     @contextmanager
-    def unit(self) -> Iterator[Unit]:
-        """One commit, or nothing. Writers take turns, also across processes."""
+    def unit(self, *, exclusive: bool = True) -> Iterator[Unit]:
+        """One commit, or nothing. Writers take turns, but for those that only journal or relay."""
         with self._connection() as connection:
-            lock = "BEGIN IMMEDIATE" if self._is_sqlite else f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
-            connection.exec_driver_sql(lock)
+            if exclusive or self._is_sqlite:
+                locks.lock_writers(connection)
             unit = Unit(connection)
             yield unit
             unit.flush()
 
-    def _migrate(self) -> None:
+    @contextmanager
+    def draft(self) -> Iterator[Unit]:
+        """A unit that works beside other writers until `settle`. It raises Conflict if it cannot stand."""
+        with self._connection() as connection:
+            unit = Unit(connection, draft=True)
+            yield unit
+            unit.flush()
+
+    def settle(self, draft: Unit) -> None:
+        """Take the writers' lock for a draft, and check what it has read."""
+        draft.prepare()
+        locks.lock_writers(draft.connection)
+        draft.access.end_draft()
+
+    @contextmanager
+    def duty(self, duty: locks.Duty) -> Iterator[None]:
+        """Held by one process at a time, across commits."""
+        if not self._is_sqlite:
+            with self._connection() as connection:
+                locks.lock_duty(connection, duty)
+                yield
+        elif self._file:
+            with locks.lock_file(self._file.with_name(f"{self._file.name}-{duty}")):
+                yield
+        else:
+            yield
+
+    @contextmanager
+    def claiming(self, choices: Iterable[tuple[int, T]]) -> Iterator[T | None]:
+        """The first of these numbered choices that no other worker on PostgreSQL has in hand."""
+        with self._connection() as connection:
+            yield locks.claim_first(connection, choices)
+
+    def other_workers(self) -> int:
+        """How many could work beside this one, which they count from now on. On SQLite none can."""
+        with self._errors():
+            return self._presence.others() if self._presence else 0
+
+    def _migrate(self, read_only: bool) -> None:
         with self._connection() as connection:
             tables = sa.inspect(connection).get_table_names()
             found = (
@@ -121,6 +208,12 @@ class Store:
             raise StoreError(f"{self.name}: this database has tables of its own and is not a txset store")
         if found and found > schema.REVISION:
             raise StoreError(f"{self.name}: the store has format {found}, which needs a newer txset")
+        if read_only and not found:
+            raise StoreError(f"{self.name}: there is no store here; give --db or --spool")
+        if read_only:
+            raise StoreError(
+                f"{self.name}: the store has the older format {found}; `txset status` updates it"
+            )
         from alembic import command, config  # slow to import, and seldom needed
 
         with self.unit() as unit:

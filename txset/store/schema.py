@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     DateTime,
     Integer,
@@ -19,7 +20,7 @@ from sqlalchemy import text as sql
 
 from txset.clock import CPT
 
-REVISION = "0001"
+REVISION = "0002"
 
 metadata = MetaData()
 
@@ -65,6 +66,40 @@ journal_parts = Table(
     Column("journal_id", BigInteger, primary_key=True),
     Column("number", Integer, primary_key=True),
     Column("body", LargeBinary, nullable=False),
+)
+
+# What is still to do: a journal entry (number 0), or a slice of one.
+backlog = Table(
+    "backlog",
+    metadata,
+    Column("journal_id", BigInteger, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("size", BigInteger, nullable=False),
+    Column("urgent", Boolean, nullable=False),
+    Column("reserved", Text),  # JSON: for each counter, the first and last number set aside
+    Column("scope", Text),  # the premises that it names; NULL until somebody has looked
+    _index_where("backlog_unsorted", "scope IS NULL", "journal_id"),
+    _index_where("backlog_urgent", "urgent", "journal_id", "number"),
+)
+
+slices = Table(
+    "slices",
+    metadata,
+    Column("journal_id", BigInteger, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("body", LargeBinary, nullable=False),
+)
+
+# What was done, in the order of the commits. Taking the same turns again gives the same bytes.
+turns = Table(
+    "turns",
+    metadata,
+    Column("id", Serial, primary_key=True),
+    Column("journal_id", BigInteger, nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("at", Moment, nullable=False),
+    Column("in_order", Boolean, nullable=False),
+    *_texts("step", "detail"),
 )
 
 records = Table(
