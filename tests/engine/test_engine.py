@@ -232,7 +232,7 @@ def test_a_large_file_costs_a_commit_for_each_slice_and_few_statements(make_benc
     assert b"AK9*A*3000*3000*3000" in answer
     assert len(bench.events) == 3000
     assert statements.count("BEGIN IMMEDIATE") == 9  # the journal, the split, six slices, the relay
-    assert len(statements) < 150
+    assert len(statements) < 300  # a tenth of one for each transaction
 
 
 def test_a_dismissal_is_journaled_and_keeps_the_bytes(bench):

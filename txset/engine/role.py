@@ -86,11 +86,11 @@ class Role:
         elif isinstance(subject, Deadline):
             key = ("deadline", subject.kind)
         fallback: Handler[Any] | None = None
-        for when, handler in reversed(self._routes.get(key, ())):
-            if when is None:
-                fallback = fallback or handler
-            elif when(subject):
-                return handler
+        for route in reversed(self._routes.get(key, ())):
+            if route.when is None:
+                fallback = fallback or route.handler
+            elif route.when(subject):
+                return route.handler
         return fallback
 
     def listeners(self, event: Event) -> list[Handler[Any]]:
