@@ -41,7 +41,7 @@ def test_the_daemon_consumes_answers_once_and_stops_cleanly(server, request, tmp
             log = daemon.stderr.read()
             assert daemon.wait() == 0, log
         assert (headers["partner"], body_of(answer)[-1]) == (ERCOT, "AK9*A*1*1*1")
-        assert gateway.collect("x12") == gateway.collect("inbox") == []
+        assert (gateway.collect("x12"), gateway.depths()["inbox"]) == ([], 0)
         assert b"guest:guest" not in log
 
 
@@ -59,7 +59,7 @@ def test_rabbitmq_gives_back_what_was_not_confirmed(rabbitmq):
 def test_publishing_to_a_queue_that_has_gone_fails_and_then_mends_it(rabbitmq):
     output = Output("x12", ERCOT, "out.edi", b"ISA")
     with private_queues(rabbitmq, Broker) as (broker, _):
-        broker.fetch(0)
+        broker.publish([])
         with Connection(rabbitmq) as connection:
             broker.queues["x12"](connection.default_channel).delete()
         with pytest.raises(GatewayError, match="NO_ROUTE"):

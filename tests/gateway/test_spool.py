@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 from support import (
@@ -24,7 +25,8 @@ X12 = interchange("867", initial_read()).encode()
 @pytest.fixture
 def spool(tmp_path, monkeypatch):
     monkeypatch.setattr(readiness, "WHOLE", 1e-9)
-    return Spool(tmp_path)
+    with closing(Spool(tmp_path)) as spool:
+        yield spool
 
 
 def fetched(spool):
@@ -78,7 +80,10 @@ def test_a_file_that_is_still_open_is_left_alone_between_two_interchanges(spool,
 def test_a_file_that_was_taken_but_not_journaled_comes_again(spool, tmp_path):
     (tmp_path / "inbox" / "in.edi").write_bytes(X12)
     again = Spool(tmp_path)
-    assert fetched(spool) == fetched(again) == [("in.edi", X12)]
+    assert fetched(spool) == fetched(spool) == [("in.edi", X12)]
+    assert (fetched(again), again.is_drained()) == ([], False)
+    spool.close()
+    assert fetched(again) == [("in.edi", X12)]
     again.confirm()
     assert list((tmp_path / "inbox").iterdir()) == []
 

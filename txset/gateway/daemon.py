@@ -1,60 +1,145 @@
-"""The daemon: fetch, journal, confirm, work, relay."""
+"""The daemon's round: journal what has arrived, do one commit's work, relay the outbox."""
 
 import logging
 import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
 
-from txset.engine import Engine, Settings
+from txset.engine import Engine, Output, Settings
 from txset.errors import TxsetError
 from txset.gateway.base import Gateway, GatewayError
 from txset.gateway.spool import Spool
 
-_WAIT = 0.5  # seconds between two looks at the clock when nothing arrives
-_LONGEST_PAUSE = 30.0
+INTAKE = 2.0  # seconds of journaling in a round at most, so that a flood does not starve the work
+FIRST_PAUSE, LONGEST_PAUSE = 0.25, 10.0  # seconds before a stage that failed is tried again
+STAGES = ("intake", "work", "relay")
+
+_WAIT = 0.2  # seconds between an idle worker's looks at the journal, to which others may have added
+_QUIET_ROUNDS = 2  # the second gives another worker time to journal what it had taken
 
 log = logging.getLogger("txset")
 
 
-def open_gateway(settings: Settings) -> Gateway:
+def open_gateway(settings: Settings, *, create: bool = True) -> Gateway:
+    """Without `create`, neither opening it nor checking it makes a folder or a queue."""
     if settings.spool and settings.broker:
         raise GatewayError("give --spool or --broker, not both")
     if settings.spool:
-        return Spool(settings.spool)
+        return Spool(settings.spool, create=create)
     if settings.broker:
         from txset.gateway.broker import Broker
 
-        return Broker(settings.broker, settings.queue_prefix or f"txset.{settings.duns}")
+        return Broker(settings.broker, settings.queue_prefix or f"txset.{settings.duns}", create=create)
     raise GatewayError("give --spool DIR or --broker URL")
+
+
+class _Stage:
+    """A part of the round. When it fails it rests, for longer each time, while the others go on."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.failure = ""
+        self.failures = 0
+        self._pause = 0.0
+        self._rests_until = 0.0
+
+    def attempt(self, action: Callable[[], bool]) -> bool:
+        if time.monotonic() < self._rests_until:
+            return False
+        try:
+            result = action()
+        except (TxsetError, OSError) as error:
+            self.failure, self.failures = str(error) or type(error).__name__, self.failures + 1
+            self._pause = min(max(self._pause * 2, FIRST_PAUSE), LONGEST_PAUSE)
+            self._rests_until = time.monotonic() + self._pause
+            extra = {"event": "stage_failed", "stage": self.name}
+            log.error("%s; trying again in %.1f seconds", self.failure, self._pause, extra=extra)
+            return False
+        if self.failure:
+            log.info("%s works again", self.name, extra={"event": "stage_recovered", "stage": self.name})
+            self.failure, self._pause = "", 0.0
+        return result
 
 
 class Daemon:
     def __init__(self, engine: Engine, gateway: Gateway) -> None:
         self._engine = engine
         self._gateway = gateway
+        self._stop = threading.Event()
+        self._is_idle = False
+        self._quiet = 0  # idle rounds in a row in which the gateway was drained
+        # These four are for the monitor's thread to read.
+        self.stages = {name: _Stage(name) for name in STAGES}
+        self.counts = Counter[str]()
+        self.is_serving = False
+        self.last_round = time.monotonic()
+
+    def _take_in(self, wait: float) -> bool:
+        """Until the gateway is drained, since only in the journal can an urgent order go first."""
+        quiet, self._quiet = self._quiet, 0
+        if not (inputs := self._gateway.fetch(wait if self._is_idle else 0)):
+            if (self._is_idle or quiet) and self._gateway.is_drained():
+                self._quiet = quiet + self._is_idle
+            return False
+        until, taken = time.monotonic() + INTAKE, 0
+        while inputs:
+            self._engine.receive(inputs)
+            self.counts["inputs"] += len(inputs)
+            taken += len(inputs)
+            self._gateway.confirm()
+            # A lone order is answered without asking the broker anything more.
+            if taken == 1 or time.monotonic() > until or self._stop.is_set() or self._gateway.is_drained():
+                break
+            inputs = self._gateway.fetch(wait)
+        return True
+
+    def _work(self) -> bool:
+        # While more may be waiting, time moves only as far as the inputs have: one may cancel what is due.
+        tally = self._engine.work(deadlines=self._quiet >= _QUIET_ROUNDS)
+        for name in ("received", "sent", "duplicates", "rejected"):
+            self.counts[name] += getattr(tally, name)
+        self.counts["quarantined"] += len(tally.quarantined)
+        return False
+
+    def _publish(self, outputs: Sequence[Output]) -> None:
+        self._gateway.publish(outputs)
+        self.counts["published"] += len(outputs)
+
+    def _relay(self) -> bool:
+        self._engine.relay(self._publish)
+        return True
 
     def step(self, wait: float = _WAIT) -> bool:
-        """One round. Returns whether anything had arrived."""
-        if inputs := self._gateway.fetch(wait):
-            self._engine.receive(inputs)
-            self._gateway.confirm()
-        # While more may be waiting, time moves only as far as the inputs have: one may cancel what is due.
-        self._engine.work(deadlines=not inputs)
-        self._engine.relay(self._gateway.publish)
-        return bool(inputs)
+        """One round, which raises at a failure. Returns False once nothing is left to do, nor is due."""
+        arrived, worked = self._take_in(wait), self._work()
+        self._relay()
+        self._is_idle = not (arrived or worked)
+        return not self._is_idle or self._quiet < _QUIET_ROUNDS
+
+    def _round(self) -> None:
+        intake, work, relay = self.stages.values()
+        arrived = intake.attempt(lambda: self._take_in(_WAIT))
+        worked = not self._stop.is_set() and work.attempt(self._work)
+        relay.attempt(self._relay)
+        self._is_idle, self.last_round = not (arrived or worked), time.monotonic()
+        if work.failure:  # the store may have been away from the other workers too
+            self._quiet = 0
+        if self._is_idle and intake.failure:  # there was no waiting for input
+            self._stop.wait(_WAIT)
 
     def run(self, stop: threading.Event) -> None:
-        """Until `stop` is set, finishing the round in hand. Only a failure of the first round is fatal."""
-        pause = 0.0
+        """Until `stop` is set, finishing the turn in hand. Only a failure at the start is fatal."""
+        self._stop = stop
         try:
-            self.step()
-            log.info("serving %s", self._gateway.name)
-            while not stop.wait(pause):
-                try:
-                    self.step()
-                    pause = 0.0
-                except (TxsetError, OSError) as error:
-                    pause = min(max(pause * 2, 0.5), _LONGEST_PAUSE)
-                    log.error("%s; trying again in %.1f seconds", error, pause)
-                    self._gateway.close()
+            warnings = self._gateway.check()
+            self.is_serving = True
+            log.info("serving %s", self._gateway.name, extra={"event": "serving"})
+            for warning in warnings:
+                log.warning("%s", warning, extra={"event": "check_warning"})
+            while not stop.is_set():
+                self._round()
         finally:
+            self.is_serving = False
             self._gateway.close()
-        log.info("stopped")
+        log.info("stopped", extra={"event": "stopped"})

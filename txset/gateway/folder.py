@@ -2,8 +2,13 @@
 
 import itertools
 import os
+import time
+import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+
+_ABANDONED = 3600  # seconds after which a draft is taken to be a dead process's
 
 
 def _free_name(folder: Path, name: str, body: bytes) -> Path:
@@ -23,7 +28,7 @@ def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     written = []
     for name, body in files:
-        path, draft = _free_name(folder, name, body), folder / f".txset-{os.getpid()}.tmp"
+        path, draft = _free_name(folder, name, body), folder / f".txset-{uuid.uuid4().hex}.tmp"
         try:
             with draft.open("wb") as stream:
                 stream.write(body)
@@ -40,3 +45,10 @@ def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> list[Path]:
         finally:
             os.close(descriptor)
     return written
+
+
+def sweep_drafts(folder: Path) -> None:
+    for draft in folder.glob(f".txset-{'?' * 32}.tmp"):
+        with suppress(FileNotFoundError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED:
+                draft.unlink()
