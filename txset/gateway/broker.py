@@ -45,8 +45,8 @@ class Broker:
 
     def publish(self, outputs: Sequence[Output]) -> None:
         self._driver.put(
-            Envelope(output.kind, output.body, {"filename": output.name, "partner": output.partner})
-            for output in outputs
+            Envelope(kind, body, {"filename": name, "partner": partner}, correlation_id or None)
+            for kind, partner, name, body, correlation_id in outputs
         )
 
     def submit(self, name: str, body: bytes) -> None:

@@ -96,11 +96,12 @@ class Daemon:
 
     def _work(self) -> bool:
         # While more may be waiting, time moves only as far as the inputs have: one may cancel what is due.
-        tally = self._engine.work(deadlines=self._quiet >= _QUIET_ROUNDS)
+        if (tally := self._engine.turn(deadlines=self._quiet >= _QUIET_ROUNDS)) is None:
+            return False
         for name in ("received", "sent", "duplicates", "rejected"):
             self.counts[name] += getattr(tally, name)
         self.counts["quarantined"] += len(tally.quarantined)
-        return False
+        return True
 
     def _publish(self, outputs: Sequence[Output]) -> None:
         self._gateway.publish(outputs)
@@ -133,6 +134,7 @@ class Daemon:
         self._stop = stop
         try:
             warnings = self._gateway.check()
+            self._engine.enlist()
             self.is_serving = True
             log.info("serving %s", self._gateway.name, extra={"event": "serving"})
             for warning in warnings:
