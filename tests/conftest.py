@@ -1,6 +1,7 @@
 import os
 import socket
 import uuid
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -32,20 +33,32 @@ def redis():
     return _server("Redis", "TEST_REDIS_URL", "redis://127.0.0.1:6379/0")
 
 
-@pytest.fixture
-def postgresql():
-    """The URL of a new, empty database."""
+@contextmanager
+def _new_database():
     import psycopg
 
-    url, name = (
-        _server("PostgreSQL", "TEST_POSTGRES_URL", "postgresql://postgres@127.0.0.1:5432/postgres"),
-        f"txset_{uuid.uuid4().hex}",
-    )
+    url = _server("PostgreSQL", "TEST_POSTGRES_URL", "postgresql://postgres@127.0.0.1:5432/postgres")
+    name = f"txset_{uuid.uuid4().hex}"
     try:
         server = psycopg.connect(url, autocommit=True)
     except psycopg.OperationalError:
         missing_server("A PostgreSQL that lets the tests in")
     with server:
         server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"ALTER DATABASE {name} SET synchronous_commit = off")  # this server is never killed
         yield f"{url.rpartition('/')[0]}/{name}"
         server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def postgresql():
+    """The URL of a new, empty database."""
+    with _new_database() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def lasting_postgresql():
+    """Makes new databases that last to the end of the run."""
+    with ExitStack() as databases:
+        yield lambda: databases.enter_context(_new_database())

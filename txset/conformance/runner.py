@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -21,11 +21,11 @@ from txset.store import SCRATCH
 from txset.x12.reader import file_chunks
 
 
-def party_settings(scenario: Scenario) -> dict[str, Settings]:
-    ours = {"db": SCRATCH, "spool": None, "broker": None}
+def party_settings(scenario: Scenario, new_store: Callable[[], str] = lambda: SCRATCH) -> dict[str, Settings]:
+    ours = {"spool": None, "broker": None}
     return {
         name: Settings.checked(
-            {"environment": "test", **fill(settings, scenario.values), **ours},
+            {"environment": "test", **fill(settings, scenario.values), **ours, "db": new_store()},
             f"the settings of {name}" if scenario.parties else "the settings",
         )
         for name, settings in scenario.cast.items()
@@ -143,16 +143,28 @@ def load_into(result: Result) -> Scenario:
     return scenario
 
 
-def play(scenario: Scenario, result: Result, start: datetime, *, daemons: bool = False) -> Result:
-    with reporting(result), Market(party_settings(scenario), start, daemons=daemons) as market:
+def play(
+    scenario: Scenario,
+    result: Result,
+    start: datetime,
+    *,
+    daemons: bool = False,
+    new_store: Callable[[], str] = lambda: SCRATCH,
+) -> Result:
+    with reporting(result), Market(party_settings(scenario, new_store), start, daemons=daemons) as market:
         Run(scenario, market).play(result)
     return result
 
 
-def run_scenario(path: Path, *, daemons: bool = False) -> Result:
-    """With `daemons`, each party is the real consumer on kombu's in-process transport."""
+def run_scenario(
+    path: Path, *, daemons: bool = False, new_store: Callable[[], str] = lambda: SCRATCH
+) -> Result:
+    """With `daemons`, each party is the real consumer on kombu's in-process transport.
+
+    `new_store` gives each party the location of an empty store.
+    """
     result = Result(path, path.name)
     with reporting(result):
         scenario = load_into(result)
-        play(scenario, result, scenario.start, daemons=daemons)
+        play(scenario, result, scenario.start, daemons=daemons, new_store=new_store)
     return result

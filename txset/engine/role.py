@@ -85,13 +85,14 @@ class Role:
             key = ("invalid", subject.type)
         elif isinstance(subject, Deadline):
             key = ("deadline", subject.kind)
-        fallback: Handler[Any] | None = None
+        chosen: Handler[Any] | None = None
         for route in reversed(self._routes.get(key, ())):
             if route.when is None:
-                fallback = fallback or route.handler
+                chosen = chosen or route.handler
             elif route.when(subject):
-                return route.handler
-        return fallback
+                chosen = route.handler
+                break
+        return chosen
 
     def listeners(self, event: Event) -> list[Handler[Any]]:
         return [handler for when, handler in self._routes.get(type(event), ()) if not when or when(event)]
