@@ -1,152 +1,163 @@
-"""Writes named fields as segments, as a guide binds them."""
+"""Writes named fields as segments, as a guide binds them.
 
-from collections.abc import Callable, Mapping
-from datetime import date, time
-from decimal import Decimal
+Each guide is compiled once into a Python function, which is several times quicker than following its rules
+for every transaction. `Program(guide).source` shows it. An optional REF*OW with one field comes out as:
+
+    e1_2_0 = value if type(value := values0.get('order_number')) is str else verbatim(value)
+    if e1_2_0:
+        rows.append(('REF', 'OW', e1_2_0))
+
+Text from a map enters the source only through `repr`, and a message's values never do.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+from pydantic import BaseModel
+
 from txset.guides.rules import ElementRule, Guide, Rule
-from txset.x12 import Row, WriteError, plain_text
+from txset.guides.spelling import speller, verbatim
+from txset.x12 import Row, WriteError
 
 Fields = Mapping[str, Any]
+Lines = Iterator[str]
+_Cells = dict[tuple[int, int], str]  # by position and component, the expression of an element's text
+
+_UNSET = (None, "", ())
 
 
 def _is_blank(value: Any) -> bool:
     """Zero and False are values."""
-    if isinstance(value, dict):
-        return all(map(_is_blank, value.values()))
-    return not value and (value is None or isinstance(value, str | tuple | list))
+    if isinstance(value, str | tuple | list):
+        return not value
+    if isinstance(value, BaseModel):
+        value = vars(value)
+    return all(map(_is_blank, value.values())) if isinstance(value, dict) else value is None
 
 
-def _number(use: ElementRule) -> Callable[[Any], str]:
-    implied = int(use.data.type[1:] or 0)
-
-    def write(value: Any) -> str:
-        number = Decimal(value).scaleb(implied) if implied else Decimal(value)
-        text = format(number, "f")
-        if "." in text:
-            text = text.rstrip("0").rstrip(".")
-        if "." in text and use.data.type != "R":
-            raise WriteError(f"{use.field} is {value}, which has more decimals than X12 has room for")
-        # X12 suppresses the zero before a point.
-        return text.replace("0.", ".", 1) if text.startswith(("0.", "-0.")) else text if number else "0"
-
-    return write
-
-
-def _text(value: Any) -> str:
-    return "NY"[value] if isinstance(value, bool) else str(value)
-
-
-def _date(value: date) -> str:
-    return value.isoformat().replace("-", "")
-
-
-def _time(value: time) -> str:
-    return f"{value:%H%M%S}" if value.second else f"{value:%H%M}"
-
-
-def _writer(use: ElementRule) -> Callable[[Any], str]:
-    if use.is_text:
-        return lambda value: plain_text(value)[: use.data.max].rstrip()
-    if use.data.is_number:
-        return _number(use)
-    return _date if use.data.type == "DT" else _time if use.data.type == "TM" else _text
-
-
-def _place(row: list[Any], position: int, component: int, text: str) -> None:
-    if component:
-        parts = [*row[position], *[""] * (component - len(row[position]))]
-        parts[component - 1] = text
-        row[position] = parts
-    else:
-        row[position] = text
-
-
-def _holds(row: list[Any], position: int, component: int) -> bool:
-    value = row[position] if position < len(row) else ""
-    return bool(value[component - 1 : component] not in ("", [], [""]) if component else value)
-
-
-class _Plan:
-    """How to write one rule, worked out once."""
-
-    def __init__(self, rule: Rule) -> None:
-        self.rule = rule
-        self.children = [_Plan(child) for child in rule.children]
-        uses = rule.elements
-        self.blank: list[Any] = [rule.slot.id, *[""] * max([rule.key_at, *(use.position for use in uses)])]
-        for use in uses:
-            if use.default and not use.companion:
-                _place(self.blank, use.position, use.component, use.default)
-        if rule.key:
-            self.blank[rule.key_at] = rule.key
-        self.single = [(use.field, use, _writer(use)) for use in uses if use.field and not use.collects]
-        self.lists: dict[str, list[tuple[ElementRule, Callable[[Any], str]]]] = {}
-        for use in uses:
-            if use.field and use.collects:
-                self.lists.setdefault(use.field, []).append((use, _writer(use)))
-        self.dependent = [use for use in uses if use.counter or (use.default and use.companion)]
-        is_needed = rule.slot.mandatory or bool(rule.required)
-        self.is_constant = is_needed and not rule.field and all(use.default for use in uses)
-
-    def refuse_strays(self, values: Fields) -> None:
-        if strays := [name for name in values.keys() - self.rule.fields if not _is_blank(values[name])]:
-            where = "the map" if self.rule.slot.id == "ST" else self.rule.label
+def _fields_of(entry: BaseModel | Fields, rule: Rule) -> Fields:
+    values: Fields = getattr(entry, "__dict__", entry)  # type: ignore[arg-type]
+    if not rule.fields.issuperset(values):
+        others = values.keys() - rule.fields
+        if strays := [name for name in others if values[name] not in _UNSET and not _is_blank(values[name])]:
+            where = "the map" if rule.slot.id == "ST" else rule.label
             raise WriteError(f"{where} has no place for {', '.join(sorted(strays))}")
+    return values
 
-    def _fill(self, row: list[Any], values: Fields) -> bool:
-        filled = False
-        for name, use, write in self.single:
-            if (value := values.get(name)) is not None and (text := write(value)):
-                _place(row, use.position, use.component, text)
-                filled = True
-        for name, places in self.lists.items():
-            if len(items := values.get(name) or ()) > len(places):
-                raise WriteError(f"{self.rule.label} has room for {len(places)} {name}, not {len(items)}")
-            for (use, write), item in zip(places, items, strict=False):
-                if text := write(item):
-                    _place(row, use.position, use.component, text)
-                    filled = True
-        return filled
 
-    def _write_one(self, values: Fields, number: int, rows: list[Row]) -> None:
-        row, start = self.blank[:], len(rows)
-        filled = self._fill(row, values)
-        for use in self.dependent:
-            if (use.companion is None or _holds(row, *use.companion)) and not _holds(
-                row, use.position, use.component
-            ):
-                _place(row, use.position, use.component, str(number) if use.counter else use.default)
-        rows.append(row)
-        for child in self.children:
-            child.write(values, rows)
-        if not filled and len(rows) == start + 1 and not self.is_constant:
-            rows.pop()
+def _padded(items: Sequence[Any] | None, room: int, name: str, rule: Rule) -> tuple[Any, ...]:
+    if len(items := items or ()) > room:
+        raise WriteError(f"{rule.label} has room for {room} {name}, not {len(items)}")
+    return (*items, *[None] * (room - len(items)))
 
-    def write(self, values: Fields, rows: list[Row]) -> None:
-        rule = self.rule
-        if rule.field:
-            value = values.get(rule.field) or ()
-            for number, entry in enumerate(value if rule.repeat or not value else [value], 1):
-                self.refuse_strays(entry)
-                self._write_one(entry, number, rows)
-        elif rule.repeat and self.lists:
-            name = next(iter(self.lists))
-            for number, item in enumerate(values.get(name) or (), 1):
-                self._write_one({name: [item]}, number, rows)
+
+def _indented(lines: Lines) -> Lines:
+    return ("    " + line for line in lines)
+
+
+def _row(rule: Rule, cells: _Cells) -> str:
+    elements = [repr(rule.slot.id)]
+    for position in range(1, max((at for at, _ in cells), default=0) + 1):
+        width = max((component for at, component in cells if at == position), default=0)
+        parts = ", ".join(cells.get((position, component), "''") for component in range(1, width + 1))
+        composite = f"(parts if any(parts := [{parts}]) else '')"
+        elements.append(composite if width else cells.get((position, 0), "''"))
+    return f"({', '.join(elements)},)"
+
+
+class Program:
+    """The source of one guide's function, and the objects that it names. Variables end in their depth."""
+
+    def __init__(self, guide: Guide) -> None:
+        self._names: dict[str, Any] = {"fields_of": _fields_of, "padded": _padded, "verbatim": verbatim}
+        lines = [f"values0 = fields_of(message, {self._name(guide.root)})", "rows = []"]
+        lines += (line for child in guide.root.children for line in self._rule(child, "values0", 1))
+        self.source = "\n    ".join(["def build(message):", *lines, "return rows"])
+        exec(compile(self.source, f"<map {guide.type}>", "exec"), self._names)
+        self.run: Callable[[BaseModel | Fields], list[Row]] = self._names["build"]
+
+    def _name(self, thing: object) -> str:
+        name = f"{type(thing).__name__.strip('_').lower()}{len(self._names)}"
+        self._names[name] = thing
+        return name
+
+    def _rule(self, rule: Rule, values: str, depth: int) -> Lines:
+        """Every use of a segment or a loop."""
+        own, number = f"values{depth}", f"number{depth}"
+        listed = next((use.field for use in rule.elements if use.field and use.collects), "")
+        if not (rule.field or (rule.repeat and listed)):
+            yield from self._once(rule, values, "1", depth)
+            return
+        yield f"if entry := {values}.get({rule.field or listed!r}):"
+        yield f"    for {number}, entry in {'enumerate(entry, 1)' if rule.repeat else '((1, entry),)'}:"
+        fields = f"fields_of(entry, {self._name(rule)})" if rule.field else f"{{{listed!r}: [entry]}}"
+        yield f"        {own} = {fields}"
+        yield from _indented(_indented(self._once(rule, own, number, depth)))
+
+    def _once(self, rule: Rule, values: str, number: str, depth: int) -> Lines:
+        """One use. It is left out unless it has a value, or a child that has, or is needed as it stands."""
+        given: _Cells = {}
+        for use, source in self._sources(rule, values):
+            variable = given[use.position, use.component] = f"e{depth}_{use.position}_{use.component}"
+            if (spell := speller(use)) is verbatim:
+                yield f"{variable} = value if type(value := {source}) is str else verbatim(value)"
+            else:
+                yield f"{variable} = '' if (value := {source}) is None else {self._name(spell)}(value)"
+        append = f"rows.append({_row(rule, _with_defaults(rule, given, number))})"
+        filled = " or ".join(given.values()) or "False"
+        children = (line for child in rule.children for line in self._rule(child, values, depth + 1))
+        is_needed = rule.slot.mandatory or bool(rule.required)
+        if is_needed and not rule.field and all(use.default for use in rule.elements):
+            yield from (append, *children)
+        elif rule.children:
+            yield from (append, f"count{depth} = len(rows)", *children)
+            yield from (f"if not ({filled}) and len(rows) == count{depth}:", "    rows.pop()")
         else:
-            self._write_one(values, 1, rows)
+            yield from (f"if {filled}:", f"    {append}")
+
+    def _sources(self, rule: Rule, values: str) -> Iterator[tuple[ElementRule, str]]:
+        """Each element that has a field, and the expression of its value."""
+        lists: dict[str, list[ElementRule]] = {}
+        for use in rule.elements:
+            if use.field and use.collects:
+                lists.setdefault(use.field, []).append(use)
+            elif use.field:
+                yield use, f"{values}.get({use.field!r})"
+        for name, uses in lists.items():
+            items = f"(items := padded({values}.get({name!r}), {len(uses)}, {name!r}, {self._name(rule)}))"
+            yield from ((use, f"{'items' if index else items}[{index}]") for index, use in enumerate(uses))
 
 
-_plan = lru_cache(maxsize=256)(_Plan)
+def _with_defaults(rule: Rule, given: _Cells, number: str) -> _Cells:
+    """An element that is given no value has the key, or else its default or its counter."""
+    fixed = {(use.position, use.component): use.default for use in rule.elements if not use.companion}
+    if rule.key:
+        fixed[rule.key_at, 0] = rule.key
+    cells = dict(given)
+
+    def fall_back(place: tuple[int, int], expression: str) -> None:
+        cells[place] = f"({cells[place]} or {expression})" if place in cells else expression
+
+    for place, text in fixed.items():
+        if text:
+            fall_back(place, repr(text))
+    for use in rule.elements:
+        if use.counter or (use.default and use.companion):
+            text = f"str({number})" if use.counter else repr(use.default)
+            if use.companion:
+                position, component = use.companion
+                beside = [
+                    cell for (at, part), cell in cells.items() if at == position and component in (0, part)
+                ]
+                text = f"({text} if {' or '.join(beside) or 'False'} else '')"
+            fall_back((use.position, use.component), text)
+    return cells
 
 
-def build(guide: Guide, values: Fields) -> list[Row]:
+_program = lru_cache(maxsize=256)(Program)
+
+
+def build(guide: Guide, message: BaseModel | Fields) -> list[Row]:
     """The segments between ST and SE. A value that the map has no place for is an error, not an omission."""
-    plan, rows = _plan(guide.root), list[Row]()
-    plan.refuse_strays(values)
-    for child in plan.children:
-        child.write(values, rows)
-    return rows
+    return _program(guide).run(message)

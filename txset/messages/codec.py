@@ -66,7 +66,7 @@ def encode(
     """Outbound is strict, except for the values in `echoed`, which the partner itself sent."""
     guide = catalogue.guide(message.type)
     try:
-        transaction = write_transaction(message.type[:3], number, build(guide, message.model_dump()))
+        transaction = write_transaction(message.type[:3], number, build(guide, message))
     except WriteError as error:
         raise InvalidError(f"The {message.type} cannot be written: {error}.") from None
     errors = catalogue.validate(transaction, STRICT, guide).errors

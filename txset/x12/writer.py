@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from txset.errors import TxsetError
 from txset.x12.envelopes import ISA_WIDTHS, STANDARD, VERSION, Address, Transaction
@@ -54,6 +54,12 @@ def can_carry(data: str) -> bool:
 def write_segment(row: Row) -> str:
     """The segment without its terminator and its empty tail. A delimiter inside a value is refused."""
     element, component, _ = STANDARD
+    plain: Any = row
+    try:
+        if can_carry("".join(plain)):
+            return element.join(plain).rstrip(element)
+    except TypeError:  # it has a composite
+        pass
     if not can_carry("".join([value if isinstance(value, str) else "".join(value) for value in row])):
         position = next(n for n, value in enumerate(row) if not can_carry("".join(value)))
         raise WriteError(f"{row[0]}{position:02d} holds a delimiter, or a character that X12 cannot carry")
@@ -61,12 +67,23 @@ def write_segment(row: Row) -> str:
     return element.join(values).rstrip(element)
 
 
+def _write_segments(rows: Sequence[Any]) -> list[str]:
+    """Most transactions have no composite and no fault, which one look at all of their text shows."""
+    element = STANDARD.element
+    try:
+        if can_carry("".join(map("".join, rows))):
+            return [element.join(row).rstrip(element) for row in rows]
+    except TypeError:
+        pass
+    return [write_segment(row) for row in rows]
+
+
 def write_transaction(set_id: str, number: int, body: Iterable[Row]) -> Transaction:
     """Put ST and SE, with the count, around the body."""
     control = f"{number:04d}"
-    segments = [write_segment(("ST", set_id, control)), *map(write_segment, body)]
-    segments.append(write_segment(("SE", str(len(segments) + 1), control)))
-    return Transaction(set_id, control, segments)
+    rows = [("ST", set_id, control), *body]
+    rows.append(("SE", str(len(rows) + 1), control))
+    return Transaction(set_id, control, _write_segments(rows))
 
 
 def write_interchange(
