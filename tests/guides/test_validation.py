@@ -155,7 +155,7 @@ def mutations(count):
         yield interchange(kind[:3], "~".join(map("*".join, rows))).encode()
 
 
-def test_the_compiled_patterns_never_hide_a_finding(monkeypatch):
+def test_the_compiled_patterns_and_remembered_segments_never_hide_a_finding(monkeypatch):
     def findings(catalogue):
         return [
             [item.findings for item in validate_stream(Reader(data), catalogue) if hasattr(item, "findings")]
@@ -164,6 +164,7 @@ def test_the_compiled_patterns_never_hide_a_finding(monkeypatch):
 
     compiled = findings(load_catalogue())
     monkeypatch.setattr(walker, "compile_segment", lambda *_: lambda text: False)
+    monkeypatch.setattr(walker, "_LONGEST_SOUND", -1)
     assert compiled == findings(Catalogue())
 
 

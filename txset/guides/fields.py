@@ -1,12 +1,13 @@
 """Reads a transaction's elements into named fields, as its guide binds them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, time
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from txset.guides.checks import Values
-from txset.guides.rules import ElementRule
+from txset.guides.rules import ElementRule, Rule
 from txset.guides.walker import Move
 from txset.x12 import Delimiters
 
@@ -19,14 +20,22 @@ def text_at(use: ElementRule, elements: list[str], separator: str) -> str:
     return text.strip(" ")
 
 
-def _read(kind: str, text: str) -> Any:
-    if kind == "DT":
-        return date.fromisoformat(text)
+def _reader(kind: str) -> Callable[[str], Any] | None:
+    if kind in ("AN", "ID"):
+        return None
     if kind == "TM":
-        return time.fromisoformat(text[:6])
-    if kind == "R":
-        return Decimal(text)
-    return int(text) if kind == "N0" else Decimal(text).scaleb(-int(kind[1]))
+        return lambda text: time.fromisoformat(text[:6])
+    plain: dict[str, Callable[[str], Any]] = {"DT": date.fromisoformat, "R": Decimal, "N0": int}
+    if kind in plain:
+        return plain[kind]
+    implied = -int(kind[1])
+    return lambda text: Decimal(text).scaleb(implied)
+
+
+@lru_cache(maxsize=4096)
+def _bound(rule: Rule) -> tuple[tuple[ElementRule, Callable[[str], Any] | None], ...]:
+    """The elements that fill a field, in order, each with what reads it unless it is text."""
+    return tuple((use, _reader(use.data.type)) for use in rule.elements if use.field)
 
 
 def extract(trail: Iterable[Move], body: Iterable[str], delimiters: Delimiters) -> Values:
@@ -46,13 +55,19 @@ def extract(trail: Iterable[Move], body: Iterable[str], delimiters: Delimiters) 
                 else:
                     parent[rule.field] = target
             elements = segment.split(separator)
-            for use in rule.elements:
-                if use.field and (text := text_at(use, elements, component)):
-                    value = text if use.data.type in ("AN", "ID") else _read(use.data.type, text)
-                    if use.collects:
-                        target.setdefault(use.field, []).append(value)
-                    else:
-                        target[use.field] = value
+            count = len(elements)
+            for use, read in _bound(rule):
+                if use.position >= count:
+                    break
+                text = (
+                    text_at(use, elements, component) if use.component else elements[use.position].strip(" ")
+                )
+                if not text:
+                    continue
+                if use.collects:
+                    target.setdefault(use.field, []).append(read(text) if read else text)
+                else:
+                    target[use.field] = read(text) if read else text
         if move.opens_loop:
             loops.append(target)
     return root

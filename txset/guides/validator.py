@@ -113,7 +113,7 @@ def walk(transaction: Transaction, walker: Walker) -> tuple[list[Move], list[Fin
     findings: list[Finding] = []
     tally: dict[tuple[bool, str], int] = {}
 
-    def report(problems: Iterator[Problem] | tuple[Problem, ...], index: int) -> None:
+    def report(problems: tuple[Problem, ...], index: int) -> None:
         for problem in problems:
             kind = problem.code.startswith("txset"), problem.severity
             tally[kind] = tally.get(kind, 0) + 1
@@ -121,9 +121,13 @@ def walk(transaction: Transaction, walker: Walker) -> tuple[list[Move], list[Fin
                 findings.append(locate(problem, transaction, index))
 
     trail: list[Move] = []
-    state, key_positions = walker.start, walker.key_positions
+    state, key_positions, sound = walker.start, walker.key_positions, walker.sound
     key: str | tuple[str, str]
     for segment in segments[1:-1] if has_trailer else segments[1:]:
+        if move := sound.get((state, segment)):
+            trail.append(move)
+            state = move.state
+            continue
         elements = segment.split(separator)
         key = elements[0]
         if key in key_positions:
@@ -131,17 +135,21 @@ def walk(transaction: Transaction, walker: Walker) -> tuple[list[Move], list[Fin
             key = (key, elements[at] if at < len(elements) else "")
         move = state.moves.get(key) or walker.learn(state, key)
         trail.append(move)
-        state = move.state
-        if move.problems:
-            report(move.problems, len(trail))
+        problems = move.problems
         if not move.is_sound(segment) and move.segment:
-            report(segment_problems(move.segment, move.rule, elements, delimiters), len(trail))
-    report(walker.ending(state), len(trail) + 1)
+            problems += tuple(segment_problems(move.segment, move.rule, elements, delimiters))
+        if problems:
+            report(problems, len(trail))
+        else:
+            walker.found_sound(state, segment, move)
+        state = move.state
+    if problems := walker.ending(state):
+        report(problems, len(trail) + 1)
     for index in (0, len(segments) - 1) if has_trailer else (0,):
         if segments[index].count(separator) > 2:
             name = segments[index][:2]
             report((Problem("element.extra", f"{name} has at most 2 elements.", name, element=3),), index)
-    if hidden := sum(max(count - MAX_FINDINGS, 0) for count in tally.values()):
+    if tally and (hidden := sum(max(count - MAX_FINDINGS, 0) for count in tally.values())):
         message = f"{hidden:,} more findings are not listed."
         findings.append(
             Finding("file.more-findings", message, "note", transaction.file, transaction.position)

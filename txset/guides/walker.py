@@ -17,6 +17,7 @@ from txset.x12 import Delimiters
 from txset.x12.findings import quoted
 
 _MAX_MOVES = 50_000  # remembered for one guide; varied input cannot make the table grow past this
+_MAX_SOUND, _LONGEST_SOUND = 2048, 100  # segments remembered for one guide, and their characters
 
 
 class _Frame(NamedTuple):
@@ -85,6 +86,8 @@ class Walker:
         self._delimiters = delimiters
         self._states: dict[tuple[_Frame, ...], State] = {}
         self._remembered = 0
+        # Qualifiers, parties and dates repeat from one transaction to the next, and are checked only once.
+        self.sound: dict[tuple[State, str], Move] = {}
         self.key_positions = guide.key_positions if guide else {}
         self.start = self._state((_Frame(standard.root, guide.root if guide else None),))
 
@@ -95,6 +98,12 @@ class Walker:
         if state.ending is None:
             state.ending = tuple(problem for frame in reversed(state.frames) for problem in _closing(frame))
         return state.ending
+
+    def found_sound(self, state: State, segment: str, move: Move) -> None:
+        if len(segment) <= _LONGEST_SOUND:
+            if len(self.sound) >= _MAX_SOUND:
+                self.sound.clear()
+            self.sound[state, segment] = move
 
     def learn(self, state: State, key: str | tuple[str, str]) -> Move:
         if self._remembered >= _MAX_MOVES:
