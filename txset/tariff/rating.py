@@ -1,8 +1,9 @@
 """Prices one period's delivery service."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from txset.tariff.bill import Determinants, Line
 from txset.tariff.demand import BilledDemand
@@ -12,6 +13,12 @@ from txset.tariff.rates import Rate, ScheduledCharge
 from txset.tariff.schema import Basis, Schedule
 
 _ONE = Decimal(1)
+
+
+class InForce(NamedTuple):
+    charge: ScheduledCharge
+    rate: Rate
+    lamp: str = ""  # as the determinants name it
 
 
 def billed_kwh(schedule: Schedule, given: Determinants, lamp_kwh: Mapping[str, Decimal]) -> Decimal:
@@ -51,50 +58,49 @@ def check_lamps(charges: Sequence[ScheduledCharge], given: Determinants) -> None
             raise unknown("lamp", lamp, offered)
 
 
-def priced_lines(
-    charges: Sequence[ScheduledCharge],
-    day: date,
-    given: Determinants,
-    kwh: Decimal,
-    demand: BilledDemand | None,
-) -> list[Line]:
-    """A line for each charge with a rate on the day. A rate of zero gives no line."""
-    qualifiers = _qualifiers(given, demand)
-    lines = []
+def rates_in_force(
+    charges: Sequence[ScheduledCharge], day: date, qualifiers: Sequence[str], lamps: Sequence[str]
+) -> Iterator[InForce]:
+    """Each charge with a rate on the day. A rate of zero is none."""
     for each in charges:
         charge = each.charge
         if day < charge.begins or (charge.months and day.month not in charge.months):
             continue
         if charge.per == "lamp":
-            for name, count in given.lamps.items():
-                lamp = spelled(name)
-                if count and lamp in each.columns and (rate := _rate(each, lamp, day)):
-                    lines.append(_line(each, rate, Decimal(count), "EA", None))
+            for lamp in lamps:
+                if spelled(lamp) in each.columns and (rate := _rate(each, spelled(lamp), day)):
+                    yield InForce(each, rate, lamp)
             continue
-        column = ""
-        for qualifier in qualifiers:
-            if qualifier in each.columns:
-                column = qualifier
-                break
-        if column not in each.columns:
-            continue
-        rate = _rate(each, column, day)
-        if rate and (measure := _measure(rate.per, given, kwh, demand)):
+        column = next((qualifier for qualifier in qualifiers if qualifier in each.columns), "")
+        if column in each.columns and (rate := _rate(each, column, day)):
+            yield InForce(each, rate)
+
+
+def priced_lines(
+    rates: Sequence[InForce], given: Determinants, kwh: Decimal, demand: BilledDemand | None
+) -> list[Line]:
+    """A line for each rate that has something to count."""
+    lines = []
+    for each, rate, lamp in rates:
+        if lamp:
+            lines.append(_line(each, rate, Decimal(given.lamps[lamp]), "EA", None))
+        elif measure := _measure(rate.per, given, kwh, demand):
             lines.append(_line(each, rate, *measure))
     return lines
 
 
-def _qualifiers(given: Determinants, demand: BilledDemand | None) -> list[str]:
+def qualifiers(given: Determinants, demand: BilledDemand | None) -> tuple[str, ...]:
+    """The columns of rates that the premise qualifies for, the preferred first."""
     holding = (
         ("efficiency-exempt", given.efficiency_exempt),
         ("competitive-meter", given.competitive_meter),
         ("non-profit", given.non_profit),
         ("4cp", demand and demand.on_four_cp),
     )
-    qualifiers = [name for name, holds in holding if holds]
+    names = [name for name, holds in holding if holds]
     if demand and demand.load_factor_tier is not None:
-        qualifiers.append(f"load-factor-{demand.load_factor_tier}")
-    return qualifiers
+        names.append(f"load-factor-{demand.load_factor_tier}")
+    return tuple(names)
 
 
 def _rate(each: ScheduledCharge, column: str, day: date) -> Rate | None:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from txset.clock import central
 from txset.tariff import history, rating, services
@@ -24,7 +25,7 @@ T = TypeVar("T")
 
 _METERS: dict[str, Meter] = {meter: meter for meter in METERS}
 _CONDITIONS = ("priority", "premium", "prepaid", "new-meter", "ct", "three-phase")
-_KEPT = 1024  # due times
+_KEPT = 1024  # answers of each kind
 _LONGEST_MONTH = 45  # days; 4.4.4 bills on a cycle of about one month
 
 
@@ -63,7 +64,9 @@ class Tariff:
         }
         self.business_days = self.calendars["business"]
         self.charges = charges_by_schedule(book)
-        self._periods: dict[tuple[str, datetime | date, int], Due] = {}
+        # A batch of orders or a cycle's invoices all ask the same few questions.
+        self._due = lru_cache(_KEPT)(self._reckon)
+        self._rates = lru_cache(_KEPT)(self._rates_in_force)
 
     def has(self, name: str) -> bool:
         """Whether the tariff has this clock or figure, and so the duty that goes with it."""
@@ -98,10 +101,23 @@ class Tariff:
         three_phase: bool = False,
     ) -> Due:
         """When the clock that starts at `at` runs out. A clock ignores what does not bear on it."""
+        flags = priority, premium, prepaid, new_meter, ct, three_phase
+        return self._due(kind, at, getattr(at, "fold", 0), requested, meter, flags)
+
+    def _reckon(
+        self,
+        kind: str,
+        at: datetime | date,
+        fold: int,
+        requested: date | None,
+        meter: str,
+        flags: tuple[bool, ...],
+    ) -> Due:
+        """`fold` only tells the cache apart two times in the repeated hour, which compare as equal."""
         kind, clock = _named("clock", kind, self.book.clocks)
         meter = _named("class of meter", meter, _METERS)[1]
         at = _moment(at)
-        holding = _conditions(priority, premium, prepaid, new_meter, ct, three_phase) | clock.implies
+        holding = _conditions(*flags) | clock.implies
         if clock.same_as:
             clock = self.book.clocks[clock.same_as]
         if requested:
@@ -119,13 +135,8 @@ class Tariff:
         return Reckoning(rule, self.calendars, at, requested).due(hours.not_before if hours else time())
 
     def period(self, kind: str, at: datetime | date) -> Due:
-        """`due` for a clock that needs only its start. A cycle's invoices all ask the same, so it is kept."""
-        key = kind, at, getattr(at, "fold", 0)  # two times in the repeated hour compare as equal
-        if (due := self._periods.get(key)) is None:
-            if len(self._periods) >= _KEPT:
-                self._periods.clear()
-            due = self._periods[key] = self.due(kind, at)
-        return due
+        """`due` for a clock that needs only its start."""
+        return self.due(kind, at)
 
     def disconnection_window(
         self, at: datetime, *, requested: date | None = None, coordinated: bool = False
@@ -203,9 +214,8 @@ class Tariff:
         4.3.6: nothing from before `customer_since` counts against a new customer.
         """
         rule = self.schedule(schedule).demand
-        measured = replace(
-            fixed or Determinants(), kwh=current.kwh, kw=current.kw, power_factor=current.power_factor
-        )
+        usage: dict[str, Any] = {"kwh": current.kwh, "kw": current.kw, "power_factor": current.power_factor}
+        measured = replace(fixed, **usage) if fixed else Determinants(**usage)
         if rule is None:
             return measured
         months = [m for m in earlier if customer_since <= m.start < m.end <= current.start]
@@ -226,11 +236,13 @@ class Tariff:
         name, rule = _named("schedule", schedule, self.book.schedules)
         if end < start:
             raise TariffError(f"the period ends ({end}) before it starts ({start})")
-        charges = self.charges[name]
         if determinants.lamps:
-            rating.check_lamps(charges, determinants)
+            rating.check_lamps(self.charges[name], determinants)
         kwh = rating.billed_kwh(rule, determinants, self.book.lamp_kwh)
-        lines = rating.priced_lines(charges, end, determinants, kwh, self._demand(rule, determinants, end))
+        demand = self._demand(rule, determinants, end)
+        lamps = tuple([lamp for lamp, count in determinants.lamps.items() if count])
+        rates = self._rates(name, end, rating.qualifiers(determinants, demand), lamps)
+        lines = rating.priced_lines(rates, determinants, kwh, demand)
         if not lines:
             raise TariffError(f"the book has no rate in force on {end} for {name}")
 
@@ -248,6 +260,11 @@ class Tariff:
                 f"Demand over {rule.up_to_kw} kW moves the premise to {following} next month ({rule.rule})."
             )
         return Bill(tuple(lines), sum([line.amount for line in lines], NOTHING), tuple(warnings), verified)
+
+    def _rates_in_force(
+        self, schedule: str, day: date, qualifiers: tuple[str, ...], lamps: tuple[str, ...]
+    ) -> tuple[rating.InForce, ...]:
+        return tuple(rating.rates_in_force(self.charges[schedule], day, qualifiers, lamps))
 
     def _demand(self, schedule: Schedule, given: Determinants, day: date) -> BilledDemand | None:
         if schedule.demand is None:

@@ -26,7 +26,7 @@ class Due:
 
     def met_by(self, moment: datetime) -> bool:
         # Two times in one zone compare by the wall clock, which is wrong in the repeated hour.
-        return moment.replace(microsecond=0).astimezone(UTC) <= self.at.astimezone(UTC)
+        return moment.timestamp() // 1 <= self.at.timestamp()
 
 
 @lru_cache(maxsize=4096)
