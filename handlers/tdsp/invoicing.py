@@ -31,6 +31,7 @@ from .standing import consider_cure
 PAYMENT, LATE_FEE, GRACE, PENALTY_GRACE = "payment", "late-fee", "delinquency-grace", "penalty-grace"
 REISSUE, DISPUTE_RESPONSE, DISPUTE_ESCALATION = "invoice-reissue", "dispute-response", "dispute-escalation"
 CHARGED, SHOWN_ONLY = "C", "N"
+_RATE_DIGITS = 9  # all that an 810 has room for
 _HEADING = ("esi_id", "retailer", "kind", "usage_reference", "period", "start", "end", "rate_class")
 
 
@@ -79,6 +80,10 @@ def heading_of(invoice: IssuedInvoice) -> dict[str, Any]:
     return {name: getattr(invoice, name) for name in _HEADING}
 
 
+def _can_state(rate: Decimal) -> bool:
+    return len(str(rate)) <= _RATE_DIGITS or len(rate.as_tuple().digits) <= _RATE_DIGITS
+
+
 def _stated(line: BilledLine) -> dict[str, Any]:
     charge = {
         "indicator": CHARGED if line.summed else SHOWN_ONLY,
@@ -86,7 +91,7 @@ def _stated(line: BilledLine) -> dict[str, Any]:
         "amount": line.amount,
         "description": line.description,
     }
-    if len(line.rate.as_tuple().digits) <= 9:  # all that the element holds; the amount still stands
+    if _can_state(line.rate):  # otherwise the amount stands alone
         charge |= {
             "rate": line.rate,
             "unit": line.unit,

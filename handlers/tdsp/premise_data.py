@@ -1,5 +1,6 @@
 """A premise as the 814_04 and the 814_20 describe it (ERCOT Nodal Protocols 15.1.1.4)."""
 
+from functools import partial
 from typing import Any
 
 from txset.engine import Context
@@ -26,21 +27,20 @@ def needs_meter(ctx: Context, premise: Premise) -> bool:
 
 
 def meter_of(ctx: Context, premise: Premise) -> Meter:
-    meter = Meter(
+    meter = partial(
+        Meter,
         load_profile=premise.load_profile,
         rate_class=ctx.tariff.rate_class(premise.schedule),
         read_cycle=premise.read_cycle,
     )
     if not premise.meter_number:
-        return meter.replace(
-            number_kind=_NO_NUMBER, number="NONE" if needs_meter(ctx, premise) else "UNMETERED"
-        )
+        return meter(number_kind=_NO_NUMBER, number="NONE" if needs_meter(ctx, premise) else "UNMETERED")
     kinds = (_MONTHLY_KWH, _MONTHLY_KW) if ctx.tariff.schedule(premise.schedule).demand else (_MONTHLY_KWH,)
 
     def registers(value: str) -> tuple[Register, ...]:
         return tuple(Register(value=value, meter_type=kind, time_of_use=_TOTAL) for kind in kinds)
 
-    return meter.replace(
+    return meter(
         number=premise.meter_number,
         meter_type="COMBO" if kinds[1:] else _MONTHLY_KWH,
         multipliers=registers(f"{premise.multiplier:f}"),

@@ -97,7 +97,8 @@ def price(ctx: Context, period: MeasuredPeriod, earlier: Sequence[MeasuredPeriod
     if period.spans:
         basis["readings"] = [f"{span.meter_number}: {span.begin} to {span.reading}" for span in period.spans]
     if ctx.tariff.schedule(period.schedule).demand is None:
-        given = ctx.tariff.determinants(period.schedule, _month(period), fixed=_fixed(period.terms))
+        fixed = _fixed(period.terms) if period.terms else None
+        given = ctx.tariff.determinants(period.schedule, _month(period), fixed=fixed)
     else:
         if period.kw is None and period.days:
             raise RefusedError(

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from datetime import datetime
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, cast
 
 from pydantic import BaseModel, ConfigDict
 
@@ -23,7 +23,7 @@ class Value(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True, defer_build=True)
 
     def replace(self, **changes: Any) -> Self:
-        return type(self)(**(self.__dict__ | changes))
+        return cast(Self, self.__pydantic_validator__.validate_python(self.__dict__ | changes))
 
     def __repr_args__(self) -> Any:
         return []

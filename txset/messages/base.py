@@ -2,7 +2,8 @@
 
 import builtins
 from datetime import date
-from typing import Any, ClassVar, Self
+from functools import lru_cache
+from typing import Any, ClassVar, Self, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -14,7 +15,7 @@ class Model(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some fields changed."""
-        return type(self)(**(self.__dict__ | changes))
+        return cast(Self, self.__pydantic_validator__.validate_python(self.__dict__ | changes))
 
 
 def describe(error: ValidationError) -> str:
@@ -53,6 +54,11 @@ class Party(Model):
 
 
 NOBODY = Party.model_construct()
+
+
+@lru_cache(maxsize=1024)
+def _directed(duns: str, name: str, qualifier: str, direction: str) -> Party:
+    return Party.model_construct(duns=duns, name=name, qualifier=qualifier, direction=direction)
 
 
 class Personal(Model):
@@ -126,9 +132,9 @@ class Business(Message):
         """A copy whose parties are marked as sender, receiver or neither. Both are roles, such as `tdsp`."""
         directions = {sender: SENDER, receiver: RECEIVER}
         parties = {
-            role: party.model_copy(update={"direction": directions.get(role, "")})
+            role: _directed(party.duns, party.name, party.qualifier, directions.get(role, ""))
             for role in ("tdsp", "ercot", "retailer")
-            if (party := getattr(self, role, None))
+            if (party := self.__dict__.get(role))
         }
         return self.model_copy(update=parties)
 
