@@ -30,14 +30,14 @@ _ANY = ">1"
 _TEXT = DataElement("TEXT", "Unchecked element", "AN", 1, 4096)
 
 
-class _MapWriter:
+class MapWriter:
     """One pyx12 map: a whole X12 set, or what a guide uses of it."""
 
     def __init__(self, catalogue: Catalogue, strict: bool) -> None:
         self._tables = catalogue.tables
         self._strict = strict
         self._loops = 0
-        self.data_elements: dict[str, DataElement] = {}
+        self._data_elements: dict[str, DataElement] = {}
 
     def _binds(self, basis: str) -> bool:
         return bool(basis) and (self._strict or basis != UNCONFIRMED)
@@ -48,6 +48,14 @@ class _MapWriter:
         self._segment(loop, "ST", None, usage="R", pos="0", max_use="1")
         self._children(loop, slot, rule)
         self._segment(loop, "SE", None, usage="R", pos="999", max_use="1")
+        return root
+
+    def dictionary(self) -> Element:
+        """The data elements that the map has used."""
+        root = Element("data_elements")
+        for data in self._data_elements.values():
+            sizes = {"min_len": str(data.min), "max_len": str(data.max)}
+            SubElement(root, "data_ele", sizes, ele_num=data.number, data_type=data.type, name=data.name)
         return root
 
     def _children(self, parent: Element, loop: Slot, guide: Rule | None) -> None:
@@ -122,7 +130,7 @@ class _MapWriter:
     def _element(
         self, parent: Element, xid: str, seq: int, data: DataElement, usage: str, codes: list[str]
     ) -> None:
-        self.data_elements[data.number] = data
+        self._data_elements[data.number] = data
         node = SubElement(
             parent, "element", xid=xid, data_ele=data.number, name=data.name, usage=usage, seq=str(seq)
         )
@@ -139,16 +147,10 @@ class Pyx12:
         self._opening = cache(self._load)
 
     def _load(self, set_id: str, guide: Guide | None, strict: bool) -> Any:
-        writer = _MapWriter(self._catalogue, strict)
+        writer = MapWriter(self._catalogue, strict)
         root = writer.transaction(self._catalogue.tables.sets[set_id].root, guide.root if guide else None)
-        dictionary = Element("data_elements")
-        for data in writer.data_elements.values():
-            sizes = {"min_len": str(data.min), "max_len": str(data.max)}
-            SubElement(
-                dictionary, "data_ele", sizes, ele_num=data.number, data_type=data.type, name=data.name
-            )
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "dataele.xml").write_bytes(tostring(dictionary))
+            Path(folder, "dataele.xml").write_bytes(tostring(writer.dictionary()))
             Path(folder, "codes.xml").write_bytes(b"<codesets/>")
             return pyx12.map_if.map_if(root, self._params, folder).getnodebypath("/ST_LOOP/ST")
 
