@@ -12,6 +12,7 @@ from txset.guides.walker import Move, Walker
 from txset.x12 import Finding, Severity, Transaction
 
 MAX_FINDINGS = 100  # for one transaction, of each level and severity
+_SHORT = 500  # segments; a longer transaction is mostly intervals, which repeat too little to remember
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,9 +123,10 @@ def walk(transaction: Transaction, walker: Walker) -> tuple[list[Move], list[Fin
 
     trail: list[Move] = []
     state, key_positions, sound = walker.start, walker.key_positions, walker.sound
+    is_short = len(segments) <= _SHORT
     key: str | tuple[str, str]
     for segment in segments[1:-1] if has_trailer else segments[1:]:
-        if move := sound.get((state, segment)):
+        if is_short and (move := sound.get((state, segment))):
             trail.append(move)
             state = move.state
             continue
@@ -140,7 +142,7 @@ def walk(transaction: Transaction, walker: Walker) -> tuple[list[Move], list[Fin
             problems += tuple(segment_problems(move.segment, move.rule, elements, delimiters))
         if problems:
             report(problems, len(trail))
-        else:
+        elif is_short:
             walker.found_sound(state, segment, move)
         state = move.state
     if problems := walker.ending(state):
