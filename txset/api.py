@@ -19,6 +19,7 @@ from txset.messages.base import same_party
 from txset.messages.codec import decode, encode
 from txset.store import SCRATCH
 from txset.x12 import Finding, OutboundGroup, Reader, Source, write_interchange
+from txset.x12.limits import Listing
 from txset.x12.reader import open_source
 
 
@@ -51,13 +52,14 @@ def read(source: Source, *, maps: Path | str | None = None) -> Iterator[Message]
 
 def validate(source: Source, *, strict: bool = False, maps: Path | str | None = None) -> Report:
     """Check a file at both levels. Faults in it are findings, never exceptions."""
-    transactions, findings = [], []
-    for item in validate_stream(Reader(source), load_catalogue(maps), Policy(strict)):
+    transactions, findings, reader = [], [], Reader(source)
+    listing = Listing(reader.name)
+    for item in validate_stream(reader, load_catalogue(maps), Policy(strict)):
         if isinstance(item, Verdict):
-            transactions.append(TransactionReport.of(item))
+            transactions.append(TransactionReport.of(item, listing))
         else:
-            findings.append(item)
-    return Report(tuple(transactions), tuple(findings))
+            findings += listing.admit([item])
+    return Report(tuple(transactions), (*findings, *listing.closing()))
 
 
 def _role_in(message: Business, duns: str) -> str:

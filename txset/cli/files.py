@@ -20,12 +20,15 @@ STDIN = Path("-")
 
 
 def total_size(paths: Iterable[Path]) -> int:
-    """Also refuses, before any work is done, a path that cannot be read."""
+    """Also refuses, before any work is done, a path that cannot be read or is too large."""
+    from txset.x12.limits import check_size
+
     size = 0
     for path in set(paths) - {STDIN}:
         if path.is_dir():
             raise TxsetError(f"{path}: this is a folder; name the files in it")
-        size += path.stat().st_size
+        check_size(path, own := path.stat().st_size)
+        size += own
         if path.is_file():
             path.open("rb").close()
     return size

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from txset.guides.catalogue import Catalogue
 from txset.guides.validator import LENIENT, Policy, Verdict
 from txset.x12 import Finding, Group, Reader, Transaction
+from txset.x12.limits import Listing
 
 
 def validate_stream(
@@ -33,6 +34,6 @@ class TransactionReport:
     findings: tuple[Finding, ...]
 
     @classmethod
-    def of(cls, verdict: Verdict) -> "TransactionReport":
+    def of(cls, verdict: Verdict, listing: Listing) -> "TransactionReport":
         names = (verdict.type, verdict.esi_id or None, verdict.reference or None)
-        return cls(*names, verdict.x12_valid, verdict.txset_valid, tuple(verdict.findings))
+        return cls(*names, verdict.x12_valid, verdict.txset_valid, tuple(listing.admit(verdict.findings)))

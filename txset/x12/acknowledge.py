@@ -12,6 +12,7 @@ from txset.x12.writer import Row, plain_text
 _SEGMENT_HAS_ELEMENT_ERRORS = "8"
 _SET_HAS_SEGMENT_ERRORS = "5"
 _MAX_POSITION = 999_999  # AK302 has six digits
+_MAX_DETAIL = 50_000  # AK3s and AK4s of one 997; later rejections have only their AK5
 
 
 def _codes(findings: Iterable[Finding], level: str) -> list[str]:
@@ -52,6 +53,7 @@ class FunctionalAcknowledgement:
 
     def __init__(self) -> None:
         self._rows: list[Row] = []
+        self._detailed = 0
         self.accepted = 0
 
     def add(self, transaction: Transaction, findings: Iterable[Finding]) -> None:
@@ -59,7 +61,9 @@ class FunctionalAcknowledgement:
         detail = list(_detail(transaction, errors))
         codes = _codes(errors, "set") + ([_SET_HAS_SEGMENT_ERRORS] if detail else [])
         self._rows.append(("AK2", _echo(transaction.set_id, 3, 3), _echo(transaction.control, 4, 9)))
-        self._rows += detail
+        if self._detailed < _MAX_DETAIL:
+            self._rows += detail
+            self._detailed += len(detail)
         self._rows.append(("AK5", "R", *codes[:5]) if codes else ("AK5", "A"))
         self.accepted += not codes
 

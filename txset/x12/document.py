@@ -12,10 +12,16 @@ from txset.errors import TxsetError
 from txset.x12 import decoding
 from txset.x12.envelopes import Delimiters
 from txset.x12.findings import Severity
+from txset.x12.identify import HEAD, not_x12, without_header
+from txset.x12.reader import open_source
 from txset.x12.scanner import Scanner
 
 FORMAT = "txset-x12"
 FORMAT_VERSION = 1
+# A conversion holds the whole file in memory.
+MAX_BYTES = 64_000_000
+MAX_VALUES = 1_000_000  # segments, elements and components; a year of 15-minute data has 250,000
+TOO_MANY_VALUES = f"convert takes up to {MAX_VALUES:,} segments and elements; split the file"
 
 Document = dict[str, Any]
 
@@ -55,13 +61,20 @@ def _elements(segment: str, delimiters: Delimiters) -> dict[str, Any]:
 
 def to_document(data: bytes, name: str) -> Document:
     def refuse(code: str, message: str, severity: Severity, position: int) -> None:
-        if code == "file.limit":
+        if code == "file.limit" and position > 1:
             raise TxsetError(f"{name}: segment {position}: {message}")
 
-    decoder = decoding.Decoder([data], lambda message: None)
-    runs = list(Scanner(decoder, refuse))
+    if other := not_x12(data[:HEAD]):
+        raise TxsetError(f"{name}: {other}")
+    decoder = decoding.Decoder(open_source(data)[0], lambda message: None)
+    scanner, runs, values = Scanner(decoder, refuse), [], 0
+    for delimiters, segments in scanner:
+        runs.append((delimiters, segments))
+        values += sum(1 + s.count(delimiters.element) + s.count(delimiters.component) for s in segments)
+        if values > MAX_VALUES:
+            raise TxsetError(f"{name}: segment {scanner.count}: {TOO_MANY_VALUES}")
     if not runs:
-        raise TxsetError(f"{name}: the file is not X12: it has no ISA, GS or ST segment")
+        raise TxsetError(f"{name}: {without_header(data[:HEAD])}")
     try:
         text = decoding.decode(data[len(decoder.mark) :], decoder.encoding)
     except UnicodeDecodeError as error:
@@ -117,7 +130,7 @@ def from_document(document: Document, name: str) -> bytes:
     if document.get("version") != FORMAT_VERSION:
         raise TxsetError(f"{name}: format version {document.get('version')} needs a newer txset")
     pieces = ["\ufeff" if document.get("byte_order_mark") else "", document.get("before", "")]
-    position = 0
+    position = size = 0
     try:
         for interchange in document["interchanges"]:
             delimiters = Delimiters(**interchange.get("delimiters", {}))
@@ -125,6 +138,8 @@ def from_document(document: Document, name: str) -> bytes:
                 position += 1
                 pieces.append(_segment_text(entry, delimiters))
                 pieces.append(entry.get("after", interchange.get("after", delimiters.terminator)))
+                if (size := size + len(pieces[-2]) + len(pieces[-1])) > MAX_BYTES:
+                    raise ValueError(f"the X12 would be larger than the limit of {MAX_BYTES:,} bytes")
         return decoding.encode("".join(pieces), document.get("encoding", "utf-8"))
     except KeyError as error:
         raise TxsetError(f"{name}: segment {position}: the key {error} is missing") from None

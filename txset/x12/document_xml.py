@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from txset.errors import TxsetError
-from txset.x12.document import FORMAT, Document
+from txset.x12.document import FORMAT, MAX_VALUES, TOO_MANY_VALUES, Document
 
 _NOT_XML = re.compile("[\0-\x1f\ufffe\uffff]")
 
@@ -52,12 +52,21 @@ def to_xml(document: Document) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _values(parent: etree._Element) -> list[Any]:
-    values: list[Any] = []
-    for node in parent:
-        values += [""] * (min(int(node.get("n", "0")), 999) - len(values) - 1)
-        values.append(_values(node) if len(node) else node.text or _unescaped(node.get("escaped", "")))
-    return values
+class _Values:
+    """Reads elements and components. Those that an `n` skips count toward the limit too."""
+
+    def __init__(self) -> None:
+        self._count = 0
+
+    def of(self, parent: etree._Element) -> list[Any]:
+        values: list[Any] = []
+        for node in parent:
+            values += [""] * (min(int(node.get("n", "0")), 999) - len(values) - 1)
+            values.append(self.of(node) if len(node) else node.text or _unescaped(node.get("escaped", "")))
+        self._count += len(values)
+        if self._count > MAX_VALUES:
+            raise ValueError(TOO_MANY_VALUES)
+        return values
 
 
 def _attributes(node: etree._Element, *names: str) -> dict[str, Any]:
@@ -66,7 +75,11 @@ def _attributes(node: etree._Element, *names: str) -> dict[str, Any]:
 
 def from_xml(data: bytes, name: str) -> Document:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+    values = _Values()
     try:
+        nodes = data.count(b"<") - data.count(b"</")
+        if nodes > MAX_VALUES * 1.1 or data.count(b'="') + data.count(b"='") > MAX_VALUES * 1.5:
+            raise ValueError(TOO_MANY_VALUES)
         root = etree.fromstring(data, parser)
         if root.getroottree().docinfo.internalDTD is not None:
             raise ValueError("a DOCTYPE is not allowed")
@@ -74,7 +87,7 @@ def from_xml(data: bytes, name: str) -> Document:
             {
                 "delimiters": _attributes(node, "element", "component", "terminator"),
                 "segments": [
-                    _attributes(segment, "id", "after", "written") | {"elements": _values(segment)}
+                    _attributes(segment, "id", "after", "written") | {"elements": values.of(segment)}
                     for segment in node
                 ],
                 **_attributes(node, "after"),

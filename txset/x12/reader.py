@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TypeAlias
@@ -21,42 +22,54 @@ from txset.x12.envelopes import (
 )
 from txset.x12.findings import Finding, Severity, quoted
 from txset.x12.headers import Fault, gs_faults, isa_faults
-from txset.x12.limits import MAX_TRANSACTION
+from txset.x12.identify import EMPTY, not_x12, peek, without_header
+from txset.x12.limits import (
+    MAX_HEADER,
+    MAX_IN_FILE,
+    MAX_TRANSACTION,
+    MAX_TRANSACTION_TEXT,
+    bounded,
+    check_size,
+)
 from txset.x12.scanner import Scanner
 
 Source: TypeAlias = bytes | str | os.PathLike[str] | Iterable[bytes]
 Item: TypeAlias = Interchange | Group | Transaction | End | Loose | Finding
 
 CHUNK = 1 << 16
-_MAX_STRAYS = 20
+_MAX_STRAYS = 20  # that are reported in an interchange
+_MAX_KEPT = 100  # findings that stay on an envelope
+_HEADERS = ("ISA", "IEA", "GS", "GE", "TA1")
 
-_NOT_X12 = (
-    (rb"-----BEGIN PGP|\A[\x84\x85\xc1].{1,2}\x03", "The file is still PGP-encrypted."),
-    (rb"(?i)<!doctype html|<html", "The file is an HTML page, not X12."),
-    (rb"\A(\x1f\x8b|PK\x03\x04)", "The file is a gzip or zip archive; unpack it first."),
-    (rb"\AUN[AB]", "The file is EDIFACT, not X12."),
-    (rb"", "The file is not X12: it has no ISA, GS or ST segment."),
-)
+
+class _LimitError(Exception):
+    """Ends the reading of a file."""
 
 
 def file_chunks(path: Path) -> Iterator[bytes]:
+    """A regular file that is too large is refused unread."""
     try:
         with path.open("rb") as stream:
-            while chunk := stream.read(CHUNK):
-                yield chunk
+            check_size(path, os.fstat(stream.fileno()).st_size)
+            yield from bounded(iter(lambda: stream.read(CHUNK), b""), path)
     except OSError as error:
         raise TxsetError(f"{path}: {error.strerror}") from None
+
+
+def _cut(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    return (chunk[start : start + CHUNK] for chunk in chunks for start in range(0, len(chunk), CHUNK))
 
 
 def open_source(source: Source) -> tuple[Iterable[bytes], str]:
     """The source's bytes in chunks, and a name for it. A string is a path."""
     if isinstance(source, bytes):
-        return (source[start : start + CHUNK] for start in range(0, len(source), CHUNK)), "<bytes>"
+        return _cut(bounded([source], "<bytes>")), "<bytes>"
     if isinstance(source, str | os.PathLike):
         return file_chunks(Path(source)), os.fspath(source)
     if hasattr(source, "read"):  # iterating over a file would read by line, and X12 may be all one line
-        return iter(lambda: source.read(CHUNK), b""), str(getattr(source, "name", "<stream>"))
-    return source, "<stream>"
+        name = str(getattr(source, "name", "<stream>"))
+        return bounded(iter(lambda: source.read(CHUNK), b""), name), name
+    return _cut(source), "<stream>"
 
 
 class _Controls:
@@ -84,9 +97,8 @@ class Reader:
     """
 
     def __init__(self, source: Source, name: str = "") -> None:
-        chunks, default_name = open_source(source)
+        self._chunks, default_name = open_source(source)
         self.name = name or default_name
-        self.decoder = Decoder(chunks, lambda message: self._report("file.encoding", message, "note", 1))
         self._ready: list[Item] = []
         self._interchange: Interchange | None = None
         self._group: Group | None = None
@@ -94,44 +106,79 @@ class Reader:
         self._controls = _Controls()
         self._strays = 0
         self._told_bare = False
+        self._position = 0
+        self._counts: Counter[str] = Counter()
+        self._measured = self._text = 0  # segments and characters of a transaction that spans runs
+        self._has_ta1 = False
+        self._excess = ""
 
     def __iter__(self) -> Iterator[Item]:
-        scanner = Scanner(self.decoder, self._report)
-        position = 0
-        for delimiters, segments in scanner:
-            ids = ("ST", "SE", "GS", "GE")
-            controls = {"ISA", "IEA", "TA1", *ids, *(name + delimiters.element for name in ids)}
-            body = self._transaction.segments if self._transaction else None
-            for segment in segments:
-                position += 1
-                if body is not None and segment[:3] not in controls:
-                    body.append(segment)
-                    continue
-                self._take(segment, position, delimiters)
-                body = self._transaction.segments if self._transaction else None
-                yield from self._drain()
-            if body is not None and len(body) > MAX_TRANSACTION:
-                message = f"A transaction runs past {MAX_TRANSACTION:,} segments. The rest was not read."
-                self._report("file.limit", message, "error", position)
-                self._transaction = None
-                break
-        self._close_interchange(position + 1)
-        if not position and not any(
+        head, chunks = peek(self._chunks)
+        if other := not_x12(head):
+            self._name_the_file(other)
+            yield from self._drain()
+            return
+        decoder = Decoder(chunks, lambda message: self._report("file.encoding", message, "note", 1))
+        scanner = Scanner(decoder, self._report)
+        try:
+            for delimiters, segments in scanner:
+                yield from self._read(segments, delimiters)
+        except _LimitError as error:
+            self._report("file.limit", f"{error} The rest of the file was not read.", "error", self._position)
+            self._transaction = None
+        self._close_interchange(self._position + 1)
+        if not self._position and not any(
             isinstance(item, Finding) and item.code == "file.header" for item in self._ready
         ):
             self._ready.clear()
-            self._name_the_file(scanner.saw_text)
+            self._name_the_file(without_header(head) if scanner.saw_text else EMPTY)
         yield from self._drain()
+
+    def _read(self, segments: list[str], delimiters: Delimiters) -> Iterator[Item]:
+        ids = ("ST", "SE", "GS", "GE")
+        controls = {"ISA", "IEA", "TA1", *ids, *(name + delimiters.element for name in ids)}
+        body, before = self._transaction.segments if self._transaction else None, self._position
+        for position, segment in enumerate(segments, before + 1):
+            if body is not None and segment[:3] not in controls:
+                body.append(segment)
+                continue
+            self._position = position
+            if self._measured:
+                self._measure()
+            self._take(segment, position, delimiters)
+            if self._excess:
+                raise _LimitError(self._excess)
+            body = self._transaction.segments if self._transaction else None
+            yield from self._drain()
+        self._position = before + len(segments)
+        self._measure()
+        yield from self._drain()
+
+    def _measure(self) -> None:
+        if (transaction := self._transaction) is None:
+            return
+        self._text += sum(map(len, transaction.segments[self._measured :]))
+        self._measured = len(transaction.segments)
+        if self._measured >= MAX_TRANSACTION:  # its SE is still to come
+            limit = f"{MAX_TRANSACTION:,} segments"
+        elif self._text > MAX_TRANSACTION_TEXT:
+            limit = f"{MAX_TRANSACTION_TEXT:,} characters"
+        else:
+            return
+        raise _LimitError(f"The transaction at segment {transaction.position} runs past {limit}.")
+
+    def _count(self, what: str) -> None:
+        """The refusal waits until the segment is taken, so that no envelope is left half opened or closed."""
+        self._counts[what] += 1
+        if self._counts[what] > MAX_IN_FILE[what]:
+            self._excess = f"The file has more than {MAX_IN_FILE[what]:,} {what}."
 
     def _drain(self) -> list[Item]:
         ready, self._ready = self._ready, []
         return ready
 
-    def _name_the_file(self, has_text: bool) -> None:
-        if not has_text:
-            return self._report("file.empty", "The file is empty.", "error", 1)
-        message = next(text for pattern, text in _NOT_X12 if re.search(pattern, self.decoder.head, re.DOTALL))
-        return self._report("file.not-x12", message, "error", 1)
+    def _name_the_file(self, message: str) -> None:
+        self._report("file.empty" if message == EMPTY else "file.not-x12", message, "error", 1)
 
     def _report(self, code: str, message: str, severity: Severity, position: int) -> None:
         self._ready.append(Finding(code, message, severity, self.name, position))
@@ -139,13 +186,15 @@ class Reader:
     def _fault(self, owner: Envelope | Transaction | None, segment: str, position: int, fault: Fault) -> None:
         code, element, message, severity = fault
         finding = Finding(code, message, severity, self.name, position, segment, element)
-        if owner is not None:
+        if owner is not None and len(owner.findings) < _MAX_KEPT:
             owner.findings.append(finding)
         if not isinstance(owner, Transaction):
             self._ready.append(finding)
 
     def _take(self, segment: str, position: int, delimiters: Delimiters) -> None:
         elements = segment.split(delimiters.element)
+        if len(segment) > MAX_HEADER and elements[0] in _HEADERS:
+            raise _LimitError(f"The {elements[0]} runs past {MAX_HEADER} characters.")
         match elements[0]:
             case "ST":
                 self._open_transaction(segment, elements, position, delimiters)
@@ -157,10 +206,11 @@ class Reader:
                 self._close_group(position, segment)
             case "ISA" if len(elements) == 17:
                 self._close_interchange(position)
+                self._count("interchanges")
                 values = [value.strip(" ") for value in elements]
                 self._interchange = Interchange(segment, values, position, delimiters)
                 self._ready.append(self._interchange)
-                self._strays = 0
+                self._strays, self._has_ta1 = 0, False
                 for fault in isa_faults(elements):
                     self._fault(self._interchange, "ISA", position, fault)
             case "IEA" if self._interchange:
@@ -168,6 +218,8 @@ class Reader:
             case _ if self._transaction:
                 self._transaction.segments.append(segment)
             case name:
+                self._count("TA1 segments" if name == "TA1" else "segments outside any transaction")
+                self._has_ta1 |= name == "TA1"
                 self._ready.append(Loose(segment, elements, position))
                 self._strays += name != "TA1"
                 if name != "TA1" and self._strays <= _MAX_STRAYS:
@@ -184,6 +236,7 @@ class Reader:
 
     def _open_group(self, segment: str, elements: list[str], position: int, delimiters: Delimiters) -> None:
         self._close_group(position)
+        self._count("groups")
         values = [element_at(elements, index).strip(" ") for index in range(9)]
         self._group = Group(segment, values, position, delimiters, interchange=self._interchange)
         self._ready.append(self._group)
@@ -200,6 +253,8 @@ class Reader:
         self, segment: str, elements: list[str], position: int, delimiters: Delimiters
     ) -> None:
         self._close_transaction(position)
+        self._count("transactions")
+        self._measured = self._text = 0
         control = element_at(elements, 2)
         transaction = Transaction(
             element_at(elements, 1), control, [segment], delimiters, self.name, position, self._group
@@ -210,7 +265,7 @@ class Reader:
             self._fault(transaction, "ST", position, Fault("set.control-number", 2, message))
         if self._group:
             self._group.count += 1
-            if self._controls.repeats(control):
+            if self._controls.repeats(control[:20]):
                 message = f"The control number {quoted(control)} was already used in this group."
                 self._fault(transaction, "ST", position, Fault("set.control-repeated", 2, message))
         elif not self._interchange:
@@ -224,6 +279,7 @@ class Reader:
         if (transaction := self._transaction) is None:
             return
         if elements is None:
+            self._count("transactions with no SE")
             self._fault(
                 transaction, "SE", position, Fault("set.trailer-missing", 0, "The transaction has no SE.")
             )
@@ -279,3 +335,5 @@ class Reader:
         for fault in faults:
             self._fault(envelope, name, position, fault)
         self._ready.append(End(envelope))
+        if not envelope.count and (level == "group" or not self._has_ta1):
+            self._count(f"empty {level}s")

@@ -69,10 +69,22 @@ class Scanner:
             delimiters, segment = header
             self.count += 1
             yield delimiters, [segment]
-            for piece in self._pieces(delimiters):
-                segments = self._split(piece, delimiters)
+            for segments in self._runs(delimiters):
                 self.count += len(segments)
                 yield delimiters, segments
+
+    def _runs(self, delimiters: Delimiters) -> Iterator[list[str]]:
+        blank = 0
+        for piece in self._pieces(delimiters):
+            segments = self._split(piece, delimiters)
+            blank = 0 if segments else blank + len(piece)
+            if blank > MAX_SKIPPED:
+                return self._give_up(f"No segment was found in {MAX_SKIPPED:,} characters.")
+            if len(piece) > MAX_SEGMENT and max(map(len, segments), default=0) > MAX_SEGMENT:
+                yield list(itertools.takewhile(lambda segment: len(segment) <= MAX_SEGMENT, segments))
+                return self._give_up(f"A segment runs past {MAX_SEGMENT:,} characters.")
+            yield segments
+        return None
 
     def _fill(self) -> None:
         chunk = next(self._chunks, None)
@@ -96,7 +108,7 @@ class Scanner:
         skipped = ""
         while True:
             match = _HEADER.search(self._buffer, self._at)
-            if match and match.start() < self._settled():
+            if match and match.start() < self._settled() and len(skipped) <= MAX_SKIPPED:
                 skipped += self._buffer[self._at : match.start()]
                 if header := self._open(match):
                     self._note_skipped(skipped, before_header=True)
@@ -107,7 +119,7 @@ class Scanner:
             self._at = self._settled()
             if self._exhausted or len(skipped) > MAX_SKIPPED:
                 self._note_skipped(skipped, before_header=False)
-                if not self._exhausted:
+                if len(skipped) > MAX_SKIPPED:
                     self._give_up(f"No X12 header was found in {MAX_SKIPPED:,} characters.")
                 return None
             self._fill()

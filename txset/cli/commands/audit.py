@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, TariffFlag, app, to_json
+from txset.cli.files import total_size
 from txset.config import setting
 from txset.errors import TxsetError, printable
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from txset.auditing.files import FileAudit, FileProblem
 
 _WRONG = ("overcharged", "undercharged", "wrong")
+_LAST_PROBLEMS = 10
 
 
 @app.command(rich_help_panel="Tariff")
@@ -33,12 +36,12 @@ def audit(
     from txset.auditing.files import FileAudit
     from txset.guides import load_catalogue
     from txset.tariff import load_tariff
-    from txset.x12 import Reader
 
     paths = list(_files(files))
+    total_size(paths)
     book = load_tariff(setting("tariff", tariff, "oncor"))
     with closing(FileAudit(book, load_catalogue(maps or setting("maps")))) as run:
-        results = (result for path in paths for result in run.read(Reader(path)))
+        results = (result for path in paths for result in _results(run, path))
         problems = _write_json(results, run, book.name) if as_json else _write_text(results, run)
     if problems or any(run.counts[status] for status in _WRONG):
         raise typer.Exit(FINDINGS)
@@ -52,6 +55,26 @@ def _files(paths: Iterable[Path]) -> Iterator[Path]:
         if not path.exists():
             raise TxsetError(f"{path}: there is no such file or folder")
         yield from sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
+
+
+def _results(run: "FileAudit", path: Path) -> Iterator["dict[str, Any] | FileProblem"]:
+    """Past the limit, problems are only counted. The last few are listed too: they say why a file ended."""
+    from txset.auditing.files import FileProblem
+    from txset.x12 import Reader
+    from txset.x12.limits import MAX_FILE_FINDINGS
+
+    problems, last = 0, deque[FileProblem](maxlen=_LAST_PROBLEMS)
+    for result in run.read(Reader(path)):
+        if isinstance(result, FileProblem) and (problems := problems + 1) > MAX_FILE_FINDINGS:
+            last.append(result)
+        else:
+            yield result
+    if last and (hidden := problems - MAX_FILE_FINDINGS - len(last)):
+        message = (
+            f"{hidden:,} problems before this are not listed: the limit for a file is {MAX_FILE_FINDINGS:,}."
+        )
+        yield last[0]._replace(message=message)
+    yield from last
 
 
 def _write_json(results: Iterable["dict[str, Any] | FileProblem"], run: "FileAudit", book: str) -> int:

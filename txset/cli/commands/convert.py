@@ -12,8 +12,6 @@ from txset.cli.files import File, chunks, total_size
 from txset.config import decode_text
 from txset.errors import TxsetError
 
-MAX_BYTES = 100_000_000  # a conversion holds the whole file in memory
-
 
 class Form(StrEnum):
     json = "json"
@@ -22,15 +20,20 @@ class Form(StrEnum):
 
 
 def _document(data: bytes, name: str) -> dict[str, Any]:
-    from txset.x12.document import to_document
+    from txset.x12.document import MAX_VALUES, TOO_MANY_VALUES, to_document
     from txset.x12.document_xml import from_xml
+    from txset.x12.identify import HEAD, impostor
 
+    if other := impostor(data[:HEAD]):
+        raise TxsetError(f"{name}: {other}")
     opening = decode_text(data[:400]).lstrip()
     if opening.startswith(("<?xml", "<txset-x12")):
         # An editor may have saved it in another encoding than it declares.
         return from_xml(re.sub(r"\A\s*<\?xml.*?\?>", "", decode_text(data)).encode(), name)
     if not opening.startswith("{"):
         return to_document(data, name)
+    if sum(map(data.count, b",[{")) > 5 * MAX_VALUES:  # a segment of its own needs up to five of these
+        raise TxsetError(f"{name}: {TOO_MANY_VALUES}")
     try:
         document: dict[str, Any] = json.loads(decode_text(data))
     except (ValueError, RecursionError) as error:
@@ -60,12 +63,12 @@ def convert(
     ] = None,
 ) -> None:
     """Turn X12 into JSON or XML, or either back into the same bytes."""
-    from txset.x12.document import from_document, to_document
+    from txset.x12.document import MAX_BYTES, from_document, to_document
     from txset.x12.document_xml import to_xml
+    from txset.x12.limits import bounded, check_size
 
-    if total_size([file]) > MAX_BYTES:
-        raise TxsetError(f"{file}: convert takes files of up to {MAX_BYTES // 10**6} MB")
-    result = from_document(_document(b"".join(chunks(file)), str(file)), str(file))
+    check_size(file, total_size([file]), MAX_BYTES)
+    result = from_document(_document(b"".join(bounded(chunks(file), file, MAX_BYTES)), str(file)), str(file))
     if to is not Form.x12:
         document = to_document(result, str(file))
         result = to_xml(document) if to is Form.xml else _json_text(document).encode()

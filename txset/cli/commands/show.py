@@ -1,10 +1,10 @@
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
-from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, StrictFlag, app, print_json
+from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, StrictFlag, app, to_json
 from txset.cli.files import File, checking, chunks, total_size
 from txset.errors import printable
 
@@ -36,26 +36,34 @@ def show(file: File, strict: StrictFlag = None, maps: MapsFlag = None, as_json: 
     """Print a file with the name of each element, the meaning of each code, and its findings in place."""
     from txset.guides.annotation import annotate
     from txset.x12 import Finding, Reader
+    from txset.x12.limits import Listing
 
     total_size([file])
-    failed = False
-    document: dict[str, list[Any]] = {"segments": [], "findings": []}
-    for item in annotate(Reader(chunks(file), str(file)), *checking(maps, strict)):
+    items = annotate(Reader(chunks(file), str(file)), *checking(maps, strict))
+    failed, separator, listing, file_findings = False, "", Listing(str(file)), list[Finding]()
+    if as_json:
+        print('{"segments": [', end="")
+    for item in items:
         findings = [item] if isinstance(item, Finding) else item.findings
         failed = failed or any(finding.is_error for finding in findings)
-        if not as_json:
-            typer.echo(
-                "\n".join([_finding_line(item)] if isinstance(item, Finding) else _lines(item)), sys.stdout
-            )
-        elif isinstance(item, Finding):
-            document["findings"].append(item.as_json())
-        else:
+        findings = listing.admit(findings)
+        if isinstance(item, Finding):
+            file_findings += findings
+            if findings and not as_json:
+                typer.echo(_finding_line(item), sys.stdout)
+        elif as_json:
             parts = {
                 "elements": [e._asdict() for e in item.elements],
                 "findings": [f.as_json() for f in findings],
             }
-            document["segments"].append(item._asdict() | parts)
+            print(f"{separator}\n {to_json(item._asdict() | parts)}", end="")
+            separator = ","
+        else:
+            typer.echo("\n".join(_lines(item._replace(findings=findings))), sys.stdout)
     if as_json:
-        print_json(document)
+        print(f'],\n"findings": {to_json([f.as_json() for f in (*file_findings, *listing.closing())])}}}')
+    else:
+        for finding in listing.closing():
+            typer.echo(_finding_line(finding), sys.stdout)
     if failed:
         raise typer.Exit(FINDINGS)

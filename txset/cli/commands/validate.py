@@ -10,7 +10,8 @@ from txset.cli.session import progress
 from txset.errors import printable
 
 if TYPE_CHECKING:
-    from txset.guides import Verdict
+    from txset.guides import Catalogue, Verdict
+    from txset.x12 import Finding
 
 
 class Checker(StrEnum):
@@ -18,7 +19,7 @@ class Checker(StrEnum):
     pyx12 = "pyx12"
 
 
-def _as_json(verdict: "Verdict") -> dict[str, Any]:
+def _as_json(verdict: "Verdict", findings: list["Finding"]) -> dict[str, Any]:
     return {
         "file": verdict.transaction.file,
         "position": verdict.transaction.position,
@@ -29,8 +30,13 @@ def _as_json(verdict: "Verdict") -> dict[str, Any]:
         "esi_id": verdict.esi_id or None,
         "x12_valid": verdict.x12_valid,
         "txset_valid": verdict.txset_valid,
-        "findings": [finding.as_json() for finding in verdict.findings],
+        "findings": [finding.as_json() for finding in findings],
     }
+
+
+def _kind(verdict: "Verdict", catalogue: "Catalogue") -> str:
+    """ST01 can hold anything, and the summary must stay short."""
+    return verdict.type if verdict.transaction.set_id in catalogue.tables.sets else "unknown set"
 
 
 def _standing(verdict: "Verdict") -> str:
@@ -50,6 +56,7 @@ def validate(
     """Check files against X12 and TX SET. Nothing is stored. Only an error gives exit status 1."""
     from txset.guides import Verdict, validate_stream
     from txset.x12 import Reader
+    from txset.x12.limits import Listing
 
     catalogue, policy = checking(maps, strict)
     failed, separator, file_findings = False, "", []
@@ -58,6 +65,7 @@ def validate(
             print('{"transactions": [', end="")
         for path in files:
             tally: Counter[tuple[str, str]] = Counter()
+            listing = Listing(str(path))
             for item in validate_stream(Reader(chunks(path, advance), str(path)), catalogue, policy):
                 if isinstance(item, Verdict) and engine is Checker.pyx12:
                     from txset.guides.pyx12_adapter import validate_with_pyx12
@@ -65,17 +73,22 @@ def validate(
                     item = validate_with_pyx12(item, catalogue, strict=policy.strict)
                 findings = item.findings if isinstance(item, Verdict) else [item]
                 failed = failed or any(finding.is_error for finding in findings)
+                findings = listing.admit(findings)
                 if not as_json:
                     for finding in findings:
                         print(printable(str(finding)))
                     if isinstance(item, Verdict):
-                        tally[item.type, _standing(item)] += 1
+                        tally[_kind(item, catalogue), _standing(item)] += 1
                 elif isinstance(item, Verdict):
-                    print(f"{separator}\n {to_json(_as_json(item))}", end="")
+                    print(f"{separator}\n {to_json(_as_json(item, findings))}", end="")
                     separator = ","
                 else:
-                    file_findings.append(item.as_json())
-            if not as_json:
+                    file_findings += [finding.as_json() for finding in findings]
+            if as_json:
+                file_findings += [finding.as_json() for finding in listing.closing()]
+            else:
+                for finding in listing.closing():
+                    print(printable(str(finding)))
                 counts = ", ".join(
                     f"{count:,} x {kind} {standing}" for (kind, standing), count in tally.items()
                 )
