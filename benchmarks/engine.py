@@ -1,55 +1,83 @@
-"""From input to committed output, on a SQLite file. Run it as `python benchmarks/engine.py [PREMISES]`."""
+"""From the journal to the last commit, on a SQLite file and one core.
 
-import json
+Run it as `python benchmarks/engine.py [PREMISES]`. The large runs have ten times as many.
+"""
+
 import resource
+import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
 
 import traffic
+import validation
 
 from txset.clock import VirtualClock, parse_time
 from txset.engine import Engine, Input, Settings
+from txset.x12.reader import file_chunks
 
-BATCH = 10_000
-
-
-def commands(name: str, count: int, **fields: str) -> Iterable[bytes]:
-    for number in range(count):
-        command = {"command": name, "key": f"{name}-{number}", "esi_id": traffic.esi_id(number), **fields}
-        yield json.dumps(command).encode() + b"\n"
+NOW = parse_time("2023-06-01T10:00")
 
 
-def measure(engine: Engine, title: str, count: int, chunks: Iterable[bytes]) -> None:
-    with tempfile.TemporaryFile() as file:
-        file.writelines(chunks)
-        file.seek(0)
+class Run(NamedTuple):
+    count: int
+    sent: int
+    seconds: float
+    megabytes: float
+
+
+def handle(db: str, path: Path) -> Run:
+    with Engine(Settings.checked(traffic.TDSP | {"db": db}), VirtualClock(NOW)) as engine:
         start = time.perf_counter()
-        engine.receive([Input(title, iter(lambda: file.read(65536), b""))])
+        engine.receive([Input(path.name, file_chunks(path))])
         tally = engine.work(deadlines=False)
         seconds = time.perf_counter() - start
     if tally.quarantined or tally.rejected:
-        raise SystemExit(f"{title}: {tally.rejected} rejected, {tally.quarantined[:1]}")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    print(f"| {title} | {count:,} | {tally.sent:,} | {count / seconds:,.0f} | {peak:.0f} |")
+        raise SystemExit(f"{tally.rejected} rejected, {tally.quarantined[:1]}")
+    return Run(tally.received, tally.sent, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
 
 
-def main(premises: int) -> None:
-    clock, count = VirtualClock(parse_time("2023-06-01T10:00")), min(premises, BATCH)
-    retailer = {"duns": traffic.RETAILER, "name": "RETAIL CO", "role": "retailer"}
-    site = {"street": "12 ELM ST", "city": "DALLAS", "zip": "75201", "meter_number": "M1001"}
-    served = {"retailer": traffic.RETAILER, "last_read_date": "2023-05-01", "last_reading": "5000"}
-    print("| Work | In | Out | In a second | Peak MB so far |\n|---|---|---|---|---|")
+def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Path | None = None) -> Run:
+    """In a new process, so that its peak memory is its own. `sends` is the answers owed to each input."""
+    if after:
+        shutil.copy(after, db)
+    with (path := db.with_suffix(".in")).open("wb") as file:
+        file.writelines(chunks)
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        run = pool.submit(handle, str(db), path).result()
+    if run.sent < sends * run.count:
+        raise SystemExit(f"{title}: only {run.sent} transactions were sent")
+    speed = f"{run.seconds:.1f} | {run.count / run.seconds:,.0f}"
+    print(f"| {title} | {run.count:,} | {speed} | {run.megabytes:.0f} |")
+    if after:
+        db.unlink()
+    return run
+
+
+def main(few: int = 20_000) -> None:
+    many, today = 10 * few, NOW.date()
+    move_ins = b"".join(traffic.interchange("814", map(traffic.move_in, range(few))))
+    print("| Work | In the file | Seconds | A second | Peak MB |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        settings = {"role": "tdsp", "duns": traffic.ONCOR, "db": f"{folder}/txset.db", "partners": [retailer]}
-        with Engine(Settings.checked(settings), clock) as engine:
-            measure(engine, "Add premises", premises, commands("add_premise", premises, **site, **served))
-            reads = commands("meter_read", count, date="2023-05-31", reading="6000")
-            measure(engine, "Read to 867_03 and 810_02", count, reads)
-            move_ins = traffic.interchange("814", map(traffic.move_in, range(count)))
-            measure(engine, "814_03 to 814_04 and 997", count, move_ins)
+        small, large, work = (Path(folder, f"{name}.db") for name in ("small", "large", "work"))
+        measure("Add premises", small, traffic.premises(few, today), 0)
+        measure("Add premises", large, traffic.premises(many, today), 0)
+        orders = measure("814_03 to 814_04 and 997", work, [move_ins], 1, small)
+        billing = "Read to 867_03 and 810_02, {:,} stored"
+        base = measure(billing.format(few), work, traffic.reads(few, few, today), 2, small)
+        wider = measure(billing.format(many), work, traffic.reads(few, many, today), 2, large)
+        longer = measure(billing.format(many), work, traffic.reads(many, many, today), 2, large)
+    theirs = validation.seconds(validation.theirs, move_ins, 1)
+    print(f"\npyx12 validates the 814_03s at {few / theirs:,.0f} a second.")
+    print(f"Answering them is {theirs / orders.seconds:.1f} times as fast.")
+    print(f"Ten times the stored premises: {wider.seconds / base.seconds:.2f} times the time for a read.")
+    print(f"Ten times the file: {longer.seconds / wider.seconds:.1f} times the time.")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else BATCH)
+    main(*map(int, sys.argv[1:]))
