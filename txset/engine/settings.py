@@ -1,5 +1,6 @@
 """What the engine must be told: who we are, and where things are kept."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -20,6 +21,19 @@ def store_location(db: str | None, spool: Path | str | None) -> str:
     return db or str(Path(spool or "") / STORE_FILE)
 
 
+def host_and_port(address: str) -> tuple[str, int]:
+    """A port alone is on the loopback address."""
+    found = re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+)\]:|([0-9A-Za-z._-]*):)?([0-9]{1,5})", address)
+    if not found or int(found[3]) > 65535:
+        raise ValueError("give a port, such as 9464, or a host and a port, such as 0.0.0.0:9464")
+    return found[1] or found[2] or "127.0.0.1", int(found[3])
+
+
+def _listening_address(value: object) -> str:
+    host_and_port(str(value))
+    return str(value)
+
+
 class Settings(Model):
     role: Annotated[str, _lower_case]
     duns: Duns
@@ -35,6 +49,8 @@ class Settings(Model):
     spool: Path | None = None
     broker: str | None = Field(None, repr=False)
     queue_prefix: str | None = None
+    monitor: Annotated[str, BeforeValidator(_listening_address)] | None = None
+    log_format: Annotated[Literal["json", "text"], _lower_case] | None = None
     partners: tuple[PartnerDetails, ...] = ()
 
     @classmethod

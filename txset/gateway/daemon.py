@@ -13,7 +13,7 @@ from txset.gateway.spool import Spool
 
 INTAKE = 2.0  # seconds of journaling in a round at most, so that a flood does not starve the work
 FIRST_PAUSE, LONGEST_PAUSE = 0.25, 10.0  # seconds before a stage that failed is tried again
-STAGES = ("intake", "work", "relay")
+STUCK = 600.0  # seconds in one round, after which the worker is not healthy
 
 _WAIT = 0.2  # seconds between an idle worker's looks at the journal, to which others may have added
 _QUIET_ROUNDS = 2  # the second gives another worker time to journal what it had taken
@@ -69,11 +69,20 @@ class Daemon:
         self._stop = threading.Event()
         self._is_idle = False
         self._quiet = 0  # idle rounds in a row in which the gateway was drained
-        # These four are for the monitor's thread to read.
-        self.stages = {name: _Stage(name) for name in STAGES}
+        self._is_serving = False
+        self._last_round = time.monotonic()
+        self.stages = {name: _Stage(name) for name in ("intake", "work", "relay")}
         self.counts = Counter[str]()
-        self.is_serving = False
-        self.last_round = time.monotonic()
+
+    def troubles(self) -> list[str]:
+        """Why this worker is not ready. Any thread may ask."""
+        found = {
+            "starting": not self._is_serving and not self._stop.is_set(),
+            "stopping": self._stop.is_set(),
+            "stuck": time.monotonic() - self._last_round > STUCK,
+            **{f"{name} is failing": bool(stage.failure) for name, stage in self.stages.items()},
+        }
+        return [trouble for trouble, holds in found.items() if holds]
 
     def _take_in(self, wait: float) -> bool:
         """Until the gateway is drained, since only in the journal can an urgent order go first."""
@@ -123,25 +132,24 @@ class Daemon:
         arrived = intake.attempt(lambda: self._take_in(_WAIT))
         worked = not self._stop.is_set() and work.attempt(self._work)
         relay.attempt(self._relay)
-        self._is_idle, self.last_round = not (arrived or worked), time.monotonic()
+        self._is_idle, self._last_round = not (arrived or worked), time.monotonic()
         if work.failure:  # the store may have been away from the other workers too
             self._quiet = 0
         if self._is_idle and intake.failure:  # there was no waiting for input
             self._stop.wait(_WAIT)
 
-    def run(self, stop: threading.Event) -> None:
+    def run(self, stop: threading.Event, warnings: Sequence[str] = ()) -> None:
         """Until `stop` is set, finishing the turn in hand. Only a failure at the start is fatal."""
         self._stop = stop
         try:
-            warnings = self._gateway.check()
+            warnings = [*warnings, *self._gateway.check()]
             self._engine.enlist()
-            self.is_serving = True
+            self._is_serving = True
             log.info("serving %s", self._gateway.name, extra={"event": "serving"})
             for warning in warnings:
                 log.warning("%s", warning, extra={"event": "check_warning"})
             while not stop.is_set():
                 self._round()
         finally:
-            self.is_serving = False
             self._gateway.close()
         log.info("stopped", extra={"event": "stopped"})

@@ -16,7 +16,11 @@ _SETTINGS = (
     ("isa_id", "123456789T", "Our id in the ISA, when it is not our DUNS."),
     ("spool", "spool", "The daemon's gateway: a folder with inbox/ and outbox/ ..."),
     ("broker", "amqp://localhost//", "... or a broker. Keep a URL with a password in TXSET_BROKER."),
-    ("queue_prefix", "txset.123456789", "The broker's queues are this, then .inbox, .outbox and .events."),
+    (
+        "queue_prefix",
+        "txset.123456789",
+        "The broker's queues are this, then .inbox, .outbox, .events and .dead.",
+    ),
     (
         "db",
         "txset.db",
@@ -26,6 +30,12 @@ _SETTINGS = (
     ("maps", "maps", "A folder of maps and code lists that override the shipped ones."),
     ("strict", False, "Treat a partner's breach of an unconfirmed rule as an error, not a warning."),
     ("pyx12_gate", False, "Have pyx12 check every outbound transaction too. It is much slower."),
+    (
+        "monitor",
+        "9464",
+        "The daemon's port, or host:port, for /metrics, /healthz and /readyz. Default: none.",
+    ),
+    ("log_format", "json", "The daemon's log: json or text. Default: text on a terminal, else json."),
 )
 _PARTNERS = """\
 # ERCOT and the wires companies are known already. Any other sender must be registered.
@@ -68,5 +78,8 @@ def init(
     for name, example, meaning in _SETTINGS:
         value = json.dumps(given.get(name, example), ensure_ascii=False)
         blocks.append(f"# {meaning}\n{'' if name in given else '# '}{name} = {value}\n")
+    if any("@" in given.get(name, "") for name in ("broker", "db")):  # it may hold a password
+        path.touch(0o600)
+        path.chmod(0o600)
     path.write_text("\n".join([*blocks, _PARTNERS]), encoding="utf-8")
     print(f"wrote {path}" + ("" if role and duns else "; set role and duns in it"))

@@ -1,8 +1,13 @@
 import logging
 import signal
 import threading
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from txset.cli.app import (
+    COULD_NOT_RUN,
     BrokerFlag,
     DbFlag,
     DunsFlag,
@@ -14,6 +19,28 @@ from txset.cli.app import (
     TariffFlag,
     app,
 )
+from txset.errors import TxsetError
+
+if TYPE_CHECKING:
+    from txset.engine import Settings
+
+
+def _serve(settings: "Settings", stop: threading.Event) -> None:
+    from txset.engine import Engine
+    from txset.gateway import Daemon, open_gateway
+    from txset.gateway.checks import tariff_warnings
+
+    with ExitStack() as resources:
+        gateway = open_gateway(settings)
+        engine = resources.enter_context(Engine(settings))
+        daemon = Daemon(engine, gateway)
+        if settings.monitor:
+            from txset.gateway.metrics import Metrics
+            from txset.gateway.monitor import monitoring
+
+            watched = resources.enter_context(closing(open_gateway(settings, create=False)))
+            resources.enter_context(monitoring(settings.monitor, daemon, Metrics(daemon, engine, watched)))
+        daemon.run(stop, tariff_warnings(engine.setup, engine.now().date()))
 
 
 @app.command(rich_help_panel="Run")
@@ -27,29 +54,36 @@ def serve(
     environment: EnvironmentFlag = None,
     strict: StrictFlag = None,
     maps: MapsFlag = None,
+    monitor: Annotated[
+        str | None,
+        typer.Option(metavar="PORT|HOST:PORT", help="Answer /metrics, /healthz and /readyz here."),
+    ] = None,
 ) -> None:
     """Run the daemon on a spool folder or a broker, until SIGTERM or Ctrl-C."""
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         # Event.set takes a lock that the interrupted thread may hold.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("txset").setLevel(logging.INFO)
 
-    from txset.engine import Engine, Settings
-    from txset.gateway import Daemon, open_gateway
+    from txset.engine import Settings
+    from txset.gateway.logs import start_logging
 
-    settings = Settings.gather(
-        spool=spool,
-        broker=broker,
-        role=role,
-        duns=duns,
-        db=db,
-        tariff=tariff,
-        environment=environment,
-        strict=strict,
-        maps=maps,
-    )
-    gateway = open_gateway(settings)
-    with Engine(settings) as engine:
-        Daemon(engine, gateway).run(stop)
+    start_logging(None)
+    try:
+        settings = Settings.gather(
+            spool=spool,
+            broker=broker,
+            role=role,
+            duns=duns,
+            db=db,
+            tariff=tariff,
+            environment=environment,
+            strict=strict,
+            maps=maps,
+            monitor=monitor,
+        )
+        start_logging(settings.log_format)
+        _serve(settings, stop)
+    except (TxsetError, OSError) as error:
+        logging.getLogger("txset").error("%s", error, extra={"event": "cannot_start"})
+        raise typer.Exit(COULD_NOT_RUN) from None

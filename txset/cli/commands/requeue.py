@@ -1,0 +1,24 @@
+from contextlib import closing
+
+from txset.cli.app import BrokerFlag, DunsFlag, JsonFlag, RoleFlag, app, print_json
+from txset.cli.session import known_settings
+from txset.errors import TxsetError
+
+
+@app.command(rich_help_panel="Operations")
+def requeue(
+    broker: BrokerFlag = None, role: RoleFlag = None, duns: DunsFlag = None, as_json: JsonFlag = False
+) -> None:
+    """Move RabbitMQ's dead letters back to the inbox."""
+    from txset.gateway import open_gateway
+    from txset.gateway.broker import Broker
+
+    gateway = open_gateway(known_settings(broker=broker, role=role, duns=duns), create=False)
+    if not isinstance(gateway, Broker) or "dead" not in gateway.queues:
+        raise TxsetError("only RabbitMQ has dead letters; give --broker amqp://...")
+    with closing(gateway):
+        moved = gateway.requeue()
+    if as_json:
+        print_json({"requeued": moved})
+    else:
+        print(f"{moved} moved to {gateway.name}")
