@@ -208,6 +208,17 @@ class RabbitMQ(Server):
     def _is_up(self):
         return self.log().count("Server startup complete") > self._starts
 
+    def control(self, *arguments):
+        """Runs rabbitmqctl on this node."""
+        command = self._spawn(
+            [Path(self._script).with_name("rabbitmqctl"), "-n", self._node, *arguments],
+            ERL_EPMD_PORT=self._epmd_port,
+            RABBITMQ_CONF_ENV_FILE=self.folder / "env",
+            RABBITMQ_CTL_DIST_PORT_MIN=free_port(),
+            RABBITMQ_CTL_ERL_ARGS="+S 1:1 -kernel inet_dist_use_interface {127,0,0,1}",
+        )
+        assert command.wait(_PATIENCE) == 0, self.log()[-3000:]
+
     def __exit__(self, *_):
         super().__exit__()
         if self._epmd is not None:

@@ -1,6 +1,12 @@
+import gzip
+import json
 import signal
 import subprocess
+import sys
+import time
+from contextlib import closing
 
+import amqp
 import pytest
 from kombu import Connection, Queue
 from support import (
@@ -15,9 +21,10 @@ from support import (
     private_queues,
 )
 
-from txset.engine import Output
-from txset.gateway import GatewayError
+from txset.engine import Engine, Output, Role, Settings
+from txset.gateway import Daemon, GatewayError, redis_lists
 from txset.gateway.broker import Broker
+from txset.messages import InitialRead
 
 X12 = interchange("867", initial_read(name="PEÑA")).encode("cp1252")
 
@@ -43,6 +50,7 @@ def test_the_daemon_consumes_answers_once_and_stops_cleanly(server, request, tmp
         assert (headers["partner"], body_of(answer)[-1]) == (ERCOT, "AK9*A*1*1*1")
         assert (gateway.collect("x12"), gateway.depths()["inbox"]) == ([], 0)
         assert b"guest:guest" not in log
+        assert [json.loads(line)["event"] for line in log.splitlines()][-1] == "stopped"
 
 
 def test_rabbitmq_gives_back_what_was_not_confirmed(rabbitmq):
@@ -89,3 +97,166 @@ def test_a_message_arrived_when_it_was_published(rabbitmq):
             connection.Producer().publish("ISA", routing_key=f"{prefix}.inbox", timestamp=1_685_631_600)
         (waited,) = eventually(lambda: broker.fetch(0.1))
     assert (waited.arrived_at.isoformat(), waited.chunks) == ("2023-06-01T10:00:00-05:00", [b"ISA"])
+
+
+def take(broker, number):
+    taken = []
+    while len(taken) < number:
+        taken += eventually(lambda: broker.fetch(0.1))
+        broker.confirm()
+    return [(each.name, b"".join(each.chunks)) for each in taken]
+
+
+def test_only_one_worker_consumes_and_the_next_takes_over_in_order(rabbitmq):
+    with private_queues(rabbitmq, Broker) as (active, prefix), closing(Broker(rabbitmq, prefix)) as standby:
+        assert active.fetch(0) == standby.fetch(0) == []
+        for number in range(4):
+            standby.submit(str(number), b"ISA")
+        eventually(lambda: len(active.fetch(0.1)) == 4)
+        assert standby.fetch(0.1) == []
+        active.close()
+        eventually(lambda: not standby.is_drained())
+        assert [name for name, _ in take(standby, 4)] == ["0", "1", "2", "3"]
+        assert standby.is_drained()
+
+
+def test_a_message_that_is_never_journaled_becomes_a_dead_letter_and_can_be_requeued(
+    rabbitmq, monkeypatch, txset
+):
+    monkeypatch.setattr("txset.gateway.rabbitmq.DELIVERY_LIMIT", 1)
+    with private_queues(rabbitmq, Broker) as (broker, prefix):
+        broker.submit("in.edi", X12)
+        for _ in range(2):
+            (first,) = eventually(lambda: broker.fetch(0.1))
+            broker.close()
+        eventually(lambda: broker.depths()["dead"])
+        flags = ("--broker", rabbitmq, "--role", "retailer", "--duns", RETAILER, "--json")
+        monkeypatch.setenv("TXSET_QUEUE_PREFIX", prefix)
+        assert json.loads(txset("requeue", *flags)) == {"requeued": 1}
+        assert eventually(lambda: broker.fetch(0.1)) == [first]
+        assert broker.depths()["dead"] == 0
+
+
+def test_a_plain_quorum_inbox_is_used_with_a_warning(rabbitmq):
+    with private_queues(rabbitmq, Broker) as (broker, prefix), Connection(rabbitmq) as connection:
+        Queue(f"{prefix}.inbox", queue_arguments={"x-queue-type": "quorum"})(connection).declare()
+        (warning,) = broker.check()
+        assert f"{prefix}.inbox" in warning
+        broker.submit("in.edi", X12)
+        assert take(broker, 1) == [("in.edi", X12)]
+
+
+def test_a_check_makes_no_queue(rabbitmq):
+    with (
+        private_queues(rabbitmq, Broker) as (broker, prefix),
+        closing(Broker(rabbitmq, prefix, create=False)) as looking,
+    ):
+        assert len(looking.check()) == len(looking.check()) == 4
+        assert broker.check() == looking.check() == []
+
+
+def test_an_output_carries_its_correlation_id(rabbitmq):
+    with private_queues(rabbitmq, Broker) as (broker, _), Connection(rabbitmq) as connection:
+        broker.publish([Output("x12", ERCOT, "out.edi", b"ISA", "17")])
+        found = broker.queues["x12"](connection).get().properties
+    assert (found["correlation_id"], found["message_id"], found["delivery_mode"]) == ("17", "out.edi", 2)
+
+
+def test_odd_messages_are_taken_as_the_bytes_they_are(rabbitmq):
+    class Milliseconds(amqp.Message):
+        def _serialize_properties(self):  # a header `t` with a time that no calendar reaches
+            return b"\x20\0" + b"\0\0\0\x0b" + b"\x01tT" + (1_685_631_600_000_000).to_bytes(8)
+
+    zipped = gzip.compress(X12)
+    messages = [
+        amqp.Message(b""),
+        amqp.Message(zipped, application_headers={"compression": "application/x-gzip"}),
+        amqp.Message(b"not zipped", application_headers={"compression": "application/x-gzip"}),
+        amqp.Message(X12, content_encoding="cp1252", application_headers={"filename": {"a": [1]}}),
+        amqp.Message(b"future", timestamp=2**63),
+        Milliseconds(b"clock"),
+    ]
+    with private_queues(rabbitmq, Broker) as (broker, prefix), Connection(rabbitmq) as connection:
+        broker.check()
+        for message in messages:
+            connection.default_channel.basic_publish(message, routing_key=f"{prefix}.inbox")
+        assert take(broker, len(messages)) == [("message", message.body) for message in messages]
+
+
+def test_a_slow_handler_keeps_its_connection(rabbitmq):
+    role, handled = Role("retailer"), []
+    settings = Settings(role="retailer", duns=RETAILER, environment="test", db="sqlite://")
+    with private_queues(rabbitmq, Broker) as (partner, prefix):
+
+        @role.on(InitialRead)
+        def dawdle(read, ctx):
+            handled.append(read.reference)
+            if read.reference == "SLOW":
+                partner.submit("next.edi", interchange("867", initial_read("NEXT"), control=2).encode())
+                time.sleep(4)  # RabbitMQ hangs up on a silent client within three heartbeats
+
+        with (
+            closing(Broker(f"{rabbitmq}?heartbeat=1", prefix)) as broker,
+            Engine(settings, role=role) as engine,
+        ):
+            broker.submit("slow.edi", interchange("867", initial_read("SLOW")).encode())
+            daemon = Daemon(engine, broker)
+            while daemon.step(0.05):  # raises if either connection has been lost
+                pass
+        assert (handled, daemon.counts["inputs"]) == (["SLOW", "NEXT"], 2)
+        assert len(partner.collect("x12")) == 2
+
+
+def test_redis_keeps_what_a_killed_worker_had_not_journaled(redis):
+    worker = (
+        "import os, sys; from txset.gateway import broker, redis_lists; redis_lists.LEASE = 0.3; "
+        "assert broker.Broker(*sys.argv[1:]).fetch(1); os.kill(os.getpid(), 9)"
+    )
+    with private_queues(redis, Broker) as (broker, prefix):
+        broker.submit("in.edi", X12)
+        assert subprocess.run([sys.executable, "-c", worker, redis, prefix]).returncode == -9
+        assert take(broker, 1) == [("in.edi", X12)]
+        assert broker.is_drained()
+
+
+def test_redis_workers_take_turns_and_a_late_one_removes_nothing_else(redis, monkeypatch):
+    with private_queues(redis, Broker) as (one, prefix), closing(Broker(redis, prefix)) as other:
+        monkeypatch.setattr(redis_lists, "LEASE", 600)
+        for number in range(45):
+            one.submit(str(number), b"ISA")
+        assert [each.name for each in one.fetch(0)] == [str(number) for number in range(45)]
+        assert (other.fetch(0), other.is_drained()) == ([], False)
+        with Connection(redis) as connection:
+            connection.default_channel.client.delete(f"{prefix}.inbox.lease")  # as if it had run out
+        take(other, 45)
+        other.submit("later", b"ISA")
+        one.confirm()
+        assert take(other, 1) == [("later", b"ISA")]
+
+
+def test_redis_takes_what_is_not_in_an_envelope_as_it_is(redis):
+    odd = [X12, b"", b"[]", b'{"command": "a"}', b'{"properties": {"body_encoding": "base64"}, "body": "?"}']
+    with private_queues(redis, Broker) as (broker, prefix), Connection(redis) as connection:
+        connection.default_channel.client.lpush(f"{prefix}.inbox", *odd)
+        connection.Producer().publish(
+            b"urgent", routing_key=f"{prefix}.inbox", priority=9, content_type="a/b"
+        )
+        assert [body for _, body in take(broker, len(odd) + 1)] == [*odd, b"urgent"]
+        assert broker.is_drained()
+
+
+@pytest.mark.parametrize(
+    ("url", "words"),
+    [
+        ("amqp://user:se/cret@localhost//", "percent-encode"),
+        ("amqp://user:12?cret@localhost//", "percent-encode"),
+        ("amqps://user:secret@localhost//?ssl_cert_reqs=none", "no option ssl_cert_reqs"),
+        ("amqp://user:secret@localhost//?cacertfile=ca.pem", "no option cacertfile"),
+        ("amqps://user:secret@localhost//?cacertfile=absent.pem", "absent.pem"),
+        ("amqp://user:secret@localhost//?heartbeat=0", "1 to 600"),
+    ],
+)
+def test_a_wrong_url_is_refused_without_its_password(url, words):
+    with pytest.raises(GatewayError, match=words) as refusal:
+        Broker(url, "txset-test")
+    assert "cret" not in str(refusal.value)

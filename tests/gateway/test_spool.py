@@ -1,6 +1,9 @@
+import os
+import resource
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -133,3 +136,41 @@ def test_the_daemon_answers_once_takes_commands_and_stops_cleanly(tmp_path):
             assert daemon.wait() == 0
     (answer,) = outbox.glob("*.edi")
     assert body_of(answer.read_bytes()) == ["AK1*PT*1", "AK2*867*0001", "AK5*A", "AK9*A*1*1*1"]
+
+
+def test_several_workers_take_each_file_once(spool, tmp_path, monkeypatch):
+    monkeypatch.setattr("txset.gateway.spool.BATCH", 7)
+    names, taken = [f"{number:03d}.edi" for number in range(300)], []
+
+    def work():
+        with closing(Spool(tmp_path)) as own:
+            while any((tmp_path / "inbox").iterdir()):
+                taken.extend((each.name, b"".join(each.chunks)) for each in own.fetch(0))
+                own.confirm()
+
+    for name in names:
+        (tmp_path / "inbox" / name).write_bytes(X12)
+    with ThreadPoolExecutor() as pool:
+        for worker in [pool.submit(work) for _ in range(3)]:
+            worker.result(60)
+    assert sorted(taken) == [(name, X12) for name in names]
+
+
+def test_a_full_disk_leaves_no_part_of_a_file(spool, tmp_path):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            spool.publish([Output("x12", "", "small.edi", b"ISA"), Output("x12", "", "large.edi", X12)])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [path.name for path in (tmp_path / "outbox").iterdir()] == ["small.edi"]
+
+
+def test_only_the_old_draft_of_a_killed_worker_is_swept_away(spool, tmp_path):
+    old, new = (tmp_path / "outbox" / f".txset-{digit * 32}.tmp" for digit in "01")
+    old.touch()
+    new.touch()
+    os.utime(old, (0, 0))
+    assert spool.check() == []
+    assert list((tmp_path / "outbox").iterdir()) == [new]

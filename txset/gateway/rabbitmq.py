@@ -59,7 +59,7 @@ class RabbitQueues(Queues):
                 channel.queue_declare(
                     **plain, arguments=_QUORUM | (self._safeguards if kind == "inbox" else {})
                 )
-            except PreconditionFailed:
+            except PreconditionFailed:  # any other difference fails again, and is named
                 channel.queue_declare(**plain, arguments=_QUORUM)
                 warnings.append(
                     f"the queue {name} was made without a single active consumer, a delivery limit or dead "
