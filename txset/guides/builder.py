@@ -62,7 +62,7 @@ def _row(rule: Rule, cells: _Cells) -> str:
         width = max((component for at, component in cells if at == position), default=0)
         parts = ", ".join(cells.get((position, component), "''") for component in range(1, width + 1))
         composite = f"(parts if any(parts := [{parts}]) else '')"
-        elements.append(composite if width else cells.get((position, 0), "''"))
+        elements.append(composite if width > 1 else cells.get((position, width), "''"))
     return f"({', '.join(elements)},)"
 
 
