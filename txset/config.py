@@ -9,6 +9,7 @@ from typing import Any
 from txset.errors import TxsetError
 
 FILE_NAME = "txset.toml"
+MAX_TEXT_BYTES = 1_000_000  # of settings, a book or a scenario
 _GATEWAYS = {"spool", "broker"}
 
 
@@ -19,9 +20,13 @@ def config_path() -> Path:
 def read_text(path: Path) -> str:
     """A text file that a person wrote, in whichever encoding their editor chose."""
     try:
-        return decode_text(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
     except OSError as error:
         raise TxsetError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise TxsetError(f"{path}: The file is larger than the limit of {MAX_TEXT_BYTES:,} bytes.")
+    return decode_text(data)
 
 
 def decode_text(data: bytes) -> str:

@@ -195,7 +195,7 @@ def test_a_workbook_gives_its_own_dates_and_numbers(load):
 @pytest.mark.parametrize(
     ("content", "row", "cause"),
     [
-        ("", None, "no row of headings"),
+        ("", None, "The file is empty."),
         (f"{ESI_ID},CUSTOMER\n", None, "no row of headings"),
         ("name,zip\nCUSTOMER,75201\n", 1, "this column is missing"),
         (f"esi_id,multipler\n{ESI_ID},40\n", 1, "--column 'multipler=multiplier'"),

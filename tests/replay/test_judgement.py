@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 from txset.cli import app
 from txset.clock import parse_time
 from txset.errors import TxsetError
-from txset.replay import archive as unpacking
+from txset.importing import packing
 
 WIRES, RETAIL = f"N1*8S*ONCOR*9*{ONCOR}", f"N1*SJ*RETAIL CO*1*{RETAILER}"
 ITEM = f"LIN*1*SH*EL*SH*CE*SH*MVI~ASI*{{}}*021~REF*Q5**{ESI_ID}"
@@ -208,7 +208,7 @@ def test_packing_changes_nothing(archive_of, report_of, pack):
 
 
 def test_bad_files_cost_only_themselves(report_of, tmp_path, monkeypatch):
-    monkeypatch.setattr(unpacking, "ALLOWANCE", 0)
+    monkeypatch.setattr(packing, "ALLOWANCE", 0)
     (folder := tmp_path / "in").mkdir()
     files = {
         "good.zip": _zip({"../../escaped.edi": move_in()}),

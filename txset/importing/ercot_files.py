@@ -16,11 +16,13 @@ from typing import Any, NamedTuple
 from txset.errors import TxsetError
 from txset.importing.cells import Cells, tidy
 from txset.importing.columns import Column, Holds, squeezed
+from txset.importing.packing import MAX_DEPTH, PackingError, Room, open_zip
 from txset.importing.sheets import Sheet, SheetError, sheets_of
 from txset.importing.spelling import CellError
 from txset.tariff import TariffError
 from txset.tariff.calendars import within_range
 from txset.tariff.polr_intervals import DayValues, Slot, profile_name, published_slot, slots_in, zone_name
+from txset.x12.limits import check_size
 
 LOAD_ZONE = "LZ"  # and not LZEW, its energy-weighted twin of the same name
 
@@ -36,8 +38,8 @@ _PROFILE_COLUMNS = ("PType_WZ", "Date", "int_kWh1")
 _REPEATED = ("DSTFlag", "Repeated Hour Flag")
 _TABLES = (".csv", ".xlsx", ".zip")
 _TITLE_ROWS = 20
-_DEEPEST = 3  # zips within zips
-_LARGEST = 2 << 30  # bytes of one unpacked file
+_MOST_NAMES = 10_000  # of zones or profiles; ERCOT has about 250
+_MOST_DAYS = 60_000  # over all names; each is held as up to 100 numbers
 _TOO_LARGE = 10**6
 
 
@@ -51,8 +53,15 @@ class Series:
     def __call__(self, name: str, day: date) -> DayValues:
         return self.days.get((name, day), ())
 
+    def see(self, name: str) -> None:
+        self.seen.add(name[:100])
+        if len(self.seen) > _MOST_NAMES:
+            raise CellError(f"the files name more than {_MOST_NAMES:,} zones or profiles")
+
     def put(self, name: str, slot: Slot, value: Decimal) -> None:
         if (values := self.days.get((name, slot.day))) is None:
+            if len(self.days) >= _MOST_DAYS:
+                raise CellError(f"the files have more than {_MOST_DAYS:,} days of values, over all names")
             values = self.days[name, slot.day] = [None] * slots_in(slot.day)
         if values[slot.number] not in (None, value):
             raise CellError(f"{name} has both {values[slot.number]} and {value} for {slot}")
@@ -93,7 +102,7 @@ def read_prices(paths: Iterable[Path], zones: Collection[str] | None = None) -> 
     def take(row: _Row) -> None:
         if str(row.cell("SettlementPointType")).upper() != LOAD_ZONE:
             return
-        prices.seen.add(zone := zone_name(row.read("SettlementPointName", "text")))
+        prices.see(zone := zone_name(row.read("SettlementPointName", "text")))
         if (zones is None or zone in zones) and row.cell("SettlementPointPrice") is not None:
             repeated = any(row.read(flag, "yes or no") for flag in _REPEATED if row.cell(flag) is not None)
             when = row.read("DeliveryDate", "date"), row.whole("DeliveryHour"), row.whole("DeliveryInterval")
@@ -108,7 +117,7 @@ def read_profiles(paths: Iterable[Path], names: Collection[str] | None = None) -
     profiles, headings = Series(), [f"int_kWh{number}" for number in range(1, 101)]
 
     def take(row: _Row) -> None:
-        profiles.seen.add(name := profile_name(row.read("PType_WZ", "text")))
+        profiles.see(name := profile_name(row.read("PType_WZ", "text")))
         if names is not None and name not in names:
             return
         day = row.read("Date", "date")
@@ -132,7 +141,7 @@ def _read(
     paths: Iterable[Path], needed: Collection[str], optional: Iterable[str], take: Callable[[_Row], None]
 ) -> None:
     headings = {squeezed(heading): heading for heading in (*needed, *optional)}
-    for name, path in (table for each in paths for table in _tables(each, str(each), 0)):
+    for name, path in (table for each in paths for table in _tables(each, str(each))):
         try:
             sheets = sheets_of(path, None, lambda note: None)
             found = [_read_sheet(name, sheet, headings, needed, take) for sheet in sheets]
@@ -170,38 +179,49 @@ def _read_sheet(
     return True
 
 
-def _tables(path: Path, name: str, depth: int) -> Iterator[tuple[str, Path]]:
+def _tables(path: Path, name: str, depth: int = 0, room: Room | None = None) -> Iterator[tuple[str, Path]]:
     """Each CSV file or workbook in a folder or a zip, with a name that says where it was."""
     if path.is_dir():
         inside = sorted(each for each in path.rglob("*") if each.is_file() and _is_table(each.name))
         if not inside:
             raise TxsetError(f"{name}: this folder has no CSV, xlsx or zip file")
         for each in inside:
-            yield from _tables(each, str(each), depth)
-    elif path.is_file() and zipfile.is_zipfile(path):
+            yield from _tables(each, str(each))
+    elif path.is_file() and _is_zip(path):
         try:
-            yield from _unpacked(path, name, depth)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+            yield from _unpacked(path, name, depth + 1, room or Room(path.stat().st_size))
+        except PackingError as error:
+            raise TxsetError(f"{name}: this zip is refused: {error}") from None
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
             raise TxsetError(f"{name}: this zip is damaged or has a password; download it again") from None
     else:
         yield name, path
+
+
+def _is_zip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"PK" and zipfile.is_zipfile(file)
 
 
 def _is_table(name: str) -> bool:
     return name.lower().endswith(_TABLES) and not name.rpartition("/")[2].startswith((".", "~$"))
 
 
-def _unpacked(path: Path, name: str, depth: int) -> Iterator[tuple[str, Path]]:
-    with zipfile.ZipFile(path) as archive, TemporaryDirectory() as folder:
+def _unpacked(path: Path, name: str, depth: int, room: Room) -> Iterator[tuple[str, Path]]:
+    """Members are copied under one fixed name, so their own names never reach the file system."""
+    with path.open("rb") as file, open_zip(file, room) as archive, TemporaryDirectory() as folder:
+        if depth > MAX_DEPTH:
+            raise PackingError(f"it is packed more than {MAX_DEPTH} layers deep")
         if "[Content_Types].xml" in archive.namelist():  # a workbook is a zip too
+            room.spend(depth, sum(member.file_size for member in archive.infolist()))
             yield name, path
             return
         members = [member for member in archive.infolist() if _is_table(member.filename)]
-        if not members or depth >= _DEEPEST:
+        if not members:
             raise TxsetError(f"{name}: this zip has no CSV or xlsx file")
+        room.spend(depth, sum(member.file_size for member in members))
         for member in members:
-            if member.file_size > _LARGEST:
-                raise TxsetError(f"{name}: {member.filename} is too large to unpack here; unzip it first")
+            check_size(f"{name}: {member.filename}", member.file_size)
             with archive.open(member) as packed, (copy := Path(folder, "member")).open("wb") as unpacked:
                 shutil.copyfileobj(packed, unpacked)
-            yield from _tables(copy, f"{name}: {member.filename}", depth + 1)
+            yield from _tables(copy, f"{name}: {member.filename}", depth, room)

@@ -35,12 +35,13 @@ def _normal(rows: Iterable[Fields]) -> Iterator[Fields]:
 
 
 def read_interval_usage(path: Path) -> Channel:
-    outcome, reads = Outcome(), []
+    outcome, reads, premises = Outcome(), [], 0
     with suppress(TooManyProblemsError):
         rows = read_table(path, _USAGE, Options(trust_esi_ids=True), outcome)
-        reads = list(meter_reads(_normal(rows), outcome))
+        for read in meter_reads(_normal(rows), outcome):
+            reads, premises = [read], premises + 1
     if outcome.problems:
         raise TxsetError("\n".join(map(str, outcome.problems[:_SHOWN])))
-    if len(reads) != 1:
-        raise TxsetError(f"{path}: this has the usage of {len(reads)} premises; one bill is for one")
+    if premises != 1:
+        raise TxsetError(f"{path}: this has the usage of {premises} premises; one bill is for one")
     return [(datetime.fromisoformat(each["end"]), Decimal(each["kwh"])) for each in reads[0][1]["intervals"]]

@@ -13,6 +13,8 @@ from txset.errors import TxsetError
 from txset.importing.outcome import Outcome, Place
 from txset.importing.table import Fields
 
+MAX_INTERVALS = 110_000  # of one ESI ID: three years, which one command can carry
+
 _SECOND = timedelta(seconds=1)
 _CLOCKS_GO_BACK = timedelta(minutes=45)  # from the interval that ends at 01:45 to the next, at 01:00
 
@@ -50,9 +52,13 @@ def meter_reads(rows: Iterable[Fields], outcome: Outcome) -> Iterator[Fields]:
         for esi_id, group in itertools.groupby(stored, key=lambda row: row[0]):
             intervals = [
                 _Interval(Place(names[file], number), datetime.fromisoformat(end), kwh, bool(estimated))
-                for _, file, number, end, kwh, estimated in group
+                for _, file, number, end, kwh, estimated in itertools.islice(group, MAX_INTERVALS + 1)
             ]
-            if read := _meter_read(intervals, outcome):
+            if len(intervals) > MAX_INTERVALS:
+                outcome.refuse(
+                    intervals[-1].place, "", f"this ESI ID has more than {MAX_INTERVALS:,} intervals"
+                )
+            elif read := _meter_read(intervals, outcome):
                 yield intervals[0].place, {"esi_id": esi_id, **read}
 
 

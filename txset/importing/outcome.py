@@ -57,5 +57,5 @@ class Outcome:
             raise TooManyProblemsError
 
     def note(self, file: str, text: str) -> None:
-        if (note := f"{file}: {text}") not in self.notes:
+        if len(self.notes) < MAX_PROBLEMS and (note := f"{file}: {text}") not in self.notes:
             self.notes.append(note)

@@ -91,6 +91,7 @@ class _Table:
         self._outcome = outcome
         self._names = _names(kind, options)
         self._note = partial(outcome.note, self._file)
+        self._faults: list[SheetError] = []  # that ended a search for the headings
 
     def rows(self) -> Iterator[Fields]:
         header = self._find_header()
@@ -134,6 +135,7 @@ class _Table:
             except SheetError as error:
                 if error.row is None:  # a fault in one row may only be a sign of the wrong delimiter
                     raise
+                self._faults.append(error)
         return best
 
     def _missing(self, header: _Header) -> list[str]:
@@ -147,6 +149,8 @@ class _Table:
         best = max(found, key=lambda each: (not self._missing(each), each.known), default=None)
         # One match may be chance, in a row whose other cells are a customer's.
         if best is None or not best.known or (best.known == 1 and self._missing(best)):
+            if found and len(self._faults) == len(found):  # no delimiter got past it
+                raise self._faults[0]
             needed = ", ".join(column.name for column in self._kind.columns if column.required)
             raise SheetError(f"no row of headings was found; {self._kind.name} needs {needed}")
         if len(found) > 1 and best.sheet.title:

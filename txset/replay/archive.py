@@ -17,12 +17,12 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from txset.errors import TxsetError, printable
+from txset.importing.packing import MAX_DEPTH, PackingError, Room, open_zip
+from txset.x12.limits import FILE_TOO_LARGE, MAX_FILE_BYTES
 
 MANIFEST = "manifest.csv"
-MAX_RATIO = 200  # a file may expand to this many times its size, plus the allowance
-ALLOWANCE = 64_000_000  # bytes
-MAX_DEPTH = 4  # layers; a .tar.gz is two
 
+_MAX_TAR_HEADER = 1_000_000  # bytes; tarfile holds a long name or a list of attributes whole
 _CHUNK = 1 << 16
 _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -30,8 +30,12 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _SUFFIX = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
-# A zip with a password raises RuntimeError, and one of an unknown method its subclass.
-_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+# A zip with a password raises RuntimeError, one with a broken name ValueError, and an xz that asks for a
+# dictionary of gigabytes MemoryError.
+_DAMAGE = (
+    *(OSError, EOFError, RuntimeError, ValueError, OverflowError, MemoryError),
+    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
+)
 _ASIDE = (".json", ".jsonl", ".md", ".toml", ".log", ".csv", ".xlsx", ".pdf")
 _OPENING = re.compile(r"(partners|premises|customers)(?:[-_](\d{9}(?:\w{4})?))?\.(?:csv|xlsx)")
 
@@ -69,10 +73,6 @@ def label(name: str) -> str:
     return printable(_SUFFIX.sub("", str(PurePosixPath(name.strip().replace("\\", "/")))))
 
 
-class _TooLargeError(OSError):
-    pass
-
-
 class _Metered(io.RawIOBase):
     def __init__(self, stream: IO[bytes], count: Callable[[int], None]) -> None:
         self._stream, self._count = stream, count
@@ -91,37 +91,39 @@ class _Unpacker:
     """Opens one file on disk, and whatever is packed inside it."""
 
     def __init__(self, size: int, complain: Complain) -> None:
-        self._room = [size * MAX_RATIO + ALLOWANCE] * (MAX_DEPTH + 1)
+        self._size = size
+        self._room = Room(size)
         self._complain = complain
-
-    def _spend(self, depth: int, size: int) -> None:
-        self._room[depth] -= size
-        if self._room[depth] < 0:
-            raise _TooLargeError(
-                f"it expands to more than {MAX_RATIO} times its size plus {ALLOWANCE // 10**6} MB"
-            )
 
     def _damaged(self, name: str, error: Exception) -> None:
         cause = getattr(error, "strerror", "") or str(error)
         self._complain(name, printable(f"It could not be read to its end: {cause}."))
 
     def _chunks(self, name: str, stream: IO[bytes]) -> Iterator[bytes]:
+        size = 0
         try:
-            yield from iter(partial(stream.read, _CHUNK), b"")
+            while chunk := stream.read(_CHUNK):
+                if (size := size + len(chunk)) > MAX_FILE_BYTES:
+                    self._complain(name, f"{FILE_TOO_LARGE} The rest of it was not read.")
+                    return
+                yield chunk
         except _DAMAGE as error:
             self._damaged(name, error)
 
     def members(self, name: str, inside: str, opener: Callable[[], Any], depth: int = 0) -> Iterator[Member]:
         """`inside` goes before the names of the members, if this is itself an archive."""
-        if min(self._room) < 0:
+        if self._room.is_spent:
             return
         try:
             with opener() as raw:
-                stream = io.BufferedReader(_Metered(raw, partial(self._spend, depth)), _CHUNK)
+                stream = io.BufferedReader(_Metered(raw, partial(self._room.spend, depth)), _CHUNK)
                 head = stream.peek(512)[:512]
                 expand = next((each for magic, each in _COMPRESSED.items() if head.startswith(magic)), None)
                 is_zip = head.startswith(b"PK\x03\x04") and not name.lower().endswith(".xlsx")
-                if not (expand or is_zip or head[257:262] == b"ustar"):
+                is_plain = not (expand or is_zip or head[257:262] == b"ustar")
+                if is_plain and not depth and self._size > MAX_FILE_BYTES:
+                    self._complain(name, FILE_TOO_LARGE)
+                elif is_plain:
                     yield Member(label(name), self._chunks(name, stream))
                 elif depth == MAX_DEPTH:
                     self._complain(name, f"It is packed more than {MAX_DEPTH} layers deep.")
@@ -143,17 +145,29 @@ class _Unpacker:
             yield from self.members(printable(name), f"{printable(name)}/", opener, depth)
 
     def _zip(self, file: IO[bytes], inside: str, depth: int) -> Iterator[Member]:
-        with zipfile.ZipFile(file) as archive:
+        with open_zip(file, self._room) as archive:
             for entry in archive.infolist():
                 if not entry.is_dir():
                     yield from self._inner(inside + entry.filename, partial(archive.open, entry), depth)
 
     def _tar(self, stream: IO[bytes], inside: str, depth: int) -> Iterator[Member]:
-        with tarfile.open(fileobj=stream, mode="r|") as archive:
+        consumed, opened = 0, list[tarfile.TarFile]()
+
+        def watch(size: int) -> None:
+            nonlocal consumed
+            consumed += size
+            next_header = opened[0].offset if opened else 0
+            if consumed > next_header + _MAX_TAR_HEADER:
+                raise PackingError(f"a member's header is larger than {_MAX_TAR_HEADER:,} bytes")
+
+        with tarfile.open(fileobj=_Metered(stream, watch), mode="r|") as archive:
+            opened.append(archive)
             while entry := archive.next():
+                self._room.count(1)
                 if entry.isfile():
                     yield from self._inner(inside + entry.name, partial(archive.extractfile, entry), depth)
                 archive.members.clear()  # type: ignore[attr-defined]  # or it keeps every header
+                archive.pax_headers.clear()  # type: ignore[attr-defined]
 
 
 def _is_hidden(name: str) -> bool:

@@ -10,13 +10,25 @@ from txset.clock import parse_time
 from txset.config import decode_text
 from txset.errors import TxsetError
 from txset.replay.archive import Complain, Member, label
+from txset.x12.identify import HEAD, impostor
+from txset.x12.limits import bounded
 
 COLUMNS = ("file", "arrived_at")
+MAX_BYTES = 32_000_000
+_MOST_FAULTS = 1000
 
 
 def read_manifest(member: Member, complain: Complain) -> Iterator[tuple[str, datetime]]:
     """Each file's name, from the manifest's own folder, and its time."""
-    text = decode_text(b"".join(member.chunks))
+    try:
+        data = b"".join(bounded(member.chunks, "The manifest was not used", MAX_BYTES))
+    except TxsetError as error:
+        complain(member.name, str(error))
+        return
+    if other := impostor(data[:HEAD]):
+        complain(member.name, other)
+        return
+    text, faults = decode_text(data), 0
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
     try:
@@ -32,6 +44,8 @@ def read_manifest(member: Member, complain: Complain) -> Iterator[tuple[str, dat
                     raise TxsetError(f"the year {at.year} is out of range")
             except TxsetError as error:
                 complain(member.name, f"Line {rows.line_num}: {error}. The envelope's time is used.")
+                if (faults := faults + 1) == _MOST_FAULTS:
+                    raise csv.Error(f"{_MOST_FAULTS:,} lines are faulty") from None
             else:
                 yield label(str(PurePosixPath(member.name).parent / label(cells.get("file", "")))), at
     except csv.Error as error:

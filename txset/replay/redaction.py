@@ -5,6 +5,7 @@ import os
 import secrets
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -13,6 +14,7 @@ from txset.engine import load_role
 from txset.engine.setup import with_common_commands
 from txset.errors import TxsetError
 from txset.importing import Options, Outcome, find_kind
+from txset.importing.outcome import MAX_PROBLEMS, TooManyProblemsError
 from txset.importing.table import read_table
 from txset.replay.archive import MANIFEST, Member, files_of, members
 from txset.replay.bench import plain
@@ -20,13 +22,16 @@ from txset.replay.manifest import COLUMNS, read_manifest
 from txset.replay.masking import Masks
 from txset.x12 import Severity
 from txset.x12.decoding import Decoder
+from txset.x12.identify import EMPTY, not_x12, peek, without_header
+from txset.x12.limits import MAX_FILE_FINDINGS, MAX_HEADER, MAX_IN_FILE, MAX_TRANSACTION, MAX_TRANSACTION_TEXT
 from txset.x12.scanner import Scanner
 
 _ROLES = {"partners": "tdsp", "premises": "tdsp", "customers": "retailer"}
 # The columns of an import file that are masked, each with the method of `Masks` that does it
 _COLUMNS = {name: name for name in ("esi_id", "name", "street", "city", "county", "zip", "phone")}
 _COLUMNS |= {"street2": "street", "mailing_zip": "zip", "meter_number": "identifier", "key": "identifier"}
-_MOST_HELD = 2_000_000  # segments of one transaction
+_ENVELOPE_SEGMENTS = 2
+_MOST_PARTS = MAX_IN_FILE["interchanges"] + MAX_IN_FILE["transactions"]
 
 
 def own_key() -> bytes:
@@ -53,7 +58,10 @@ class Redaction:
     problems: list[tuple[str, str]] = field(default_factory=list)
 
     def complain(self, file: str, problem: str) -> None:
-        self.problems.append((file, problem))
+        if len(self.problems) < MAX_FILE_FINDINGS:
+            self.problems.append((file, problem))
+        elif len(self.problems) == MAX_FILE_FINDINGS:
+            self.problems.append((file, f"Problems after the first {MAX_FILE_FINDINGS:,} are not listed."))
 
 
 def masked_x12(member: Member, masks: Masks, result: Redaction) -> Iterator[bytes]:
@@ -63,7 +71,11 @@ def masked_x12(member: Member, masks: Masks, result: Redaction) -> Iterator[byte
         if severity == "error":
             result.complain(member.name, f"Segment {position}: {message}")
 
-    decoder, held = Decoder(member.chunks, lambda message: None), list[str]()
+    head, chunks = peek(member.chunks)
+    if other := not_x12(head):
+        result.complain(member.name, f"{other} It was not copied.")
+        return
+    decoder, held = Decoder(chunks, lambda message: None), list[str]()
     scanner, last = Scanner(decoder, report), None
 
     def flush() -> bytes:
@@ -78,17 +90,33 @@ def masked_x12(member: Member, masks: Masks, result: Redaction) -> Iterator[byte
         held.clear()
         return text.encode()
 
+    position = size = parts = 0
     for delimiters, segments in scanner:
+        openings = (f"ST{delimiters.element}", f"ISA{delimiters.element}")
         for segment in segments:
-            opens = segment.startswith(f"ST{delimiters.element}")
-            if held and (opens or delimiters != last or len(held) > _MOST_HELD):
+            position += 1
+            if held and (segment.startswith(openings) or delimiters != last):
                 yield flush()
-            last = delimiters
+                size, parts = 0, parts + 1
+            last, size = delimiters, size + len(segment)
             held.append(segment)
+            if limit := _limit_passed(len(held), size, parts):
+                result.complain(member.name, f"Segment {position}: {limit} The rest was not copied.")
+                return
     if held:
         yield flush()
     else:
-        result.complain(member.name, "It is not X12, and was not copied.")
+        what = without_header(head) if scanner.saw_text else EMPTY
+        result.complain(member.name, f"{what} It was not copied.")
+
+
+def _limit_passed(segments: int, size: int, parts: int) -> str:
+    """A transaction is held with the trailers and the GS that follow it."""
+    if segments > MAX_TRANSACTION + _ENVELOPE_SEGMENTS:
+        return f"A transaction runs past {MAX_TRANSACTION:,} segments."
+    if size > MAX_TRANSACTION_TEXT + _ENVELOPE_SEGMENTS * MAX_HEADER:
+        return f"A transaction runs past {MAX_TRANSACTION_TEXT:,} characters."
+    return f"The file has more than {_MOST_PARTS:,} interchanges and transactions." * (parts >= _MOST_PARTS)
 
 
 def _masked_table(member: Member, masks: Masks, target: Path, result: Redaction) -> None:
@@ -97,7 +125,11 @@ def _masked_table(member: Member, masks: Masks, target: Path, result: Redaction)
     name, outcome = member.opening[0], Outcome()
     kind = find_kind(name, with_common_commands(load_role(_ROLES[name])).commands)
     masked = {} if name == "partners" else _COLUMNS
-    with tempfile.TemporaryDirectory() as folder, target.open("w", encoding="utf-8", newline="") as file:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        target.open("w", encoding="utf-8", newline="") as file,
+        suppress(TooManyProblemsError),
+    ):
         with (source := Path(folder, name)).open("wb") as copy:
             copy.writelines(member.chunks)
         columns = [column.name for column in kind.columns if column.holds != "JSON"]
@@ -109,7 +141,10 @@ def _masked_table(member: Member, masks: Masks, target: Path, result: Redaction)
                 {c: getattr(masks, masked[c])(v) if c in masked and v else v for c, v in cells.items()}
             )
     for problem in outcome.problems[:5]:
-        result.complain(member.name, f"Row {problem.row} was not copied; `txset import --dry-run` says why.")
+        unread = f"Row {problem.row} was not copied; `txset import --dry-run` says why."
+        result.complain(member.name, unread if problem.row else problem.cause)
+    if len(outcome.problems) >= MAX_PROBLEMS:
+        result.complain(member.name, f"After {MAX_PROBLEMS:,} problems the rest was not copied.")
 
 
 def _write(path: Path, chunks: Iterable[bytes]) -> bool:

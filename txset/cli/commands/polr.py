@@ -1,6 +1,7 @@
 """txset polr: one provider of last resort price, with its working. txset polr-data feeds the daemon."""
 
 import hashlib
+import itertools
 import re
 import sys
 from datetime import date
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from txset.cli.app import JsonFlag, TariffFlag, app, print_json, to_json
+from txset.cli.files import total_size
 from txset.config import setting
 from txset.errors import TxsetError, printable
 
@@ -146,9 +148,10 @@ def polr(
 def _only(path: Path, what: str, *types: str) -> Any:
     from txset.api import read
 
-    found = [message for message in read(path) if message.type in types]
-    if len(found) != 1:
-        raise TxsetError(f"{path}: one bill needs one {what}, and this has {len(found)}")
+    messages = (message for message in read(path) if message.type in types)
+    found = list(itertools.islice(messages, 1))
+    if (count := len(found) + sum(1 for _ in messages)) != 1:
+        raise TxsetError(f"{path}: one bill needs one {what}, and this has {count}")
     if getattr(found[0], "purpose", "") == "01":
         raise TxsetError(f"{path}: this {what} is a cancel")
     return found[0]
@@ -159,6 +162,7 @@ def _read_usage(path: Path, book: "Tariff") -> _Usage:
     from txset.importing.ercot_usage import read_interval_usage
     from txset.tariff.polr_intervals import from_series, metered
 
+    total_size([path])
     with path.open("rb") as file:
         is_x12 = _X12.search(file.read(1024).replace(b"\0", b""))
     if not is_x12:
