@@ -68,7 +68,7 @@ def failing(error):
 
 def test_all_that_waits_is_journaled_before_any_is_handled(bench, monkeypatch):
     monkeypatch.setattr(envelope, "BATCH", 2)
-    monkeypatch.setattr(daemon, "INTAKE", 600)
+    monkeypatch.setattr(daemon, "SHARE", 600)
     for number in range(1, 8):
         bench.broker.submit("in.edi", read(number))
     bench.daemon.step(0)
@@ -77,11 +77,21 @@ def test_all_that_waits_is_journaled_before_any_is_handled(bench, monkeypatch):
 
 def test_a_flood_does_not_starve_the_work(bench, monkeypatch):
     monkeypatch.setattr(envelope, "BATCH", 2)
-    monkeypatch.setattr(daemon, "INTAKE", -1)
+    monkeypatch.setattr(daemon, "SHARE", -1)
     for number in range(1, 8):
         bench.broker.submit("in.edi", read(number))
     bench.daemon.step(0)
     assert (bench.seen, bench.broker.depths()["inbox"]) == (["R1", "R2"], 5)
+
+
+def test_a_long_outbox_is_relayed_over_several_rounds(bench, monkeypatch):
+    monkeypatch.setattr(daemon, "SHARE", -1)
+    bench.engine.receive([Input("in.edi", [read(number)]) for number in range(1, 151)])
+    bench.engine.work()
+    assert bench.daemon.step(0)
+    assert 0 < bench.broker.depths()["outbox"] < 150
+    bench.settle()
+    assert len({body for _, body in bench.broker.collect("x12")}) == bench.daemon.counts["published"] == 150
 
 
 def test_time_passes_only_after_two_idle_rounds_with_nothing_waiting(bench, monkeypatch):
@@ -132,8 +142,9 @@ def test_intake_goes_on_while_publishing_fails(bench, monkeypatch):
             eventually(lambda: bench.daemon.counts["published"] == 2)
 
 
-def test_a_stop_finishes_and_relays_the_turn_in_hand_and_no_more(bench):
+def test_a_stop_finishes_and_relays_the_turn_in_hand_and_no_more(bench, monkeypatch):
     bench.engine.receive([Input("in.edi", [read(number)]) for number in range(1, 301)])
     bench.on_read = bench.stop.set
+    monkeypatch.setattr(daemon, "SHARE", 600)
     bench.daemon.run(bench.stop)
     assert 0 < len(bench.seen) == bench.daemon.counts["published"] == 300 - bench.engine.backlog()[0] < 300

@@ -11,7 +11,7 @@ from txset.errors import TxsetError
 from txset.gateway.base import Gateway, GatewayError
 from txset.gateway.spool import Spool
 
-INTAKE = 2.0  # seconds of journaling in a round at most, so that a flood does not starve the work
+SHARE = 2.0  # seconds of a round for intake, and for the relay, so that a flood starves nothing else
 FIRST_PAUSE, LONGEST_PAUSE = 0.25, 10.0  # seconds before a stage that failed is tried again
 STUCK = 600.0  # seconds in one round, after which the worker is not healthy
 
@@ -32,6 +32,10 @@ def open_gateway(settings: Settings, *, create: bool = True) -> Gateway:
 
         return Broker(settings.broker, settings.queue_prefix or f"txset.{settings.duns}", create=create)
     raise GatewayError("give --spool DIR or --broker URL")
+
+
+class _OutOfTimeError(Exception):
+    """Leaves the rest of the outbox for the next round."""
 
 
 class _Stage:
@@ -91,7 +95,7 @@ class Daemon:
             if (self._is_idle or quiet) and self._gateway.is_drained():
                 self._quiet = quiet + self._is_idle
             return False
-        until, taken = time.monotonic() + INTAKE, 0
+        until, taken = time.monotonic() + SHARE, 0
         while inputs:
             self._engine.receive(inputs)
             self.counts["inputs"] += len(inputs)
@@ -112,27 +116,35 @@ class Daemon:
         self.counts["quarantined"] += len(tally.quarantined)
         return True
 
-    def _publish(self, outputs: Sequence[Output]) -> None:
-        self._gateway.publish(outputs)
-        self.counts["published"] += len(outputs)
-
     def _relay(self) -> bool:
-        self._engine.relay(self._publish)
-        return True
+        """Returns whether it left some for the next round."""
+        until = float("inf")
+
+        def publish(outputs: Sequence[Output]) -> None:
+            nonlocal until
+            if time.monotonic() > until:
+                raise _OutOfTimeError
+            until = min(until, time.monotonic() + SHARE)
+            self._gateway.publish(outputs)
+            self.counts["published"] += len(outputs)
+
+        try:
+            self._engine.relay(publish)
+        except _OutOfTimeError:
+            return True
+        return False
 
     def step(self, wait: float = _WAIT) -> bool:
         """One round, which raises at a failure. Returns False once nothing is left to do, nor is due."""
-        arrived, worked = self._take_in(wait), self._work()
-        self._relay()
-        self._is_idle = not (arrived or worked)
+        self._is_idle = not any([self._take_in(wait), self._work(), self._relay()])
         return not self._is_idle or self._quiet < _QUIET_ROUNDS
 
     def _round(self) -> None:
         intake, work, relay = self.stages.values()
         arrived = intake.attempt(lambda: self._take_in(_WAIT))
         worked = not self._stop.is_set() and work.attempt(self._work)
-        relay.attempt(self._relay)
-        self._is_idle, self._last_round = not (arrived or worked), time.monotonic()
+        is_behind = relay.attempt(self._relay)
+        self._is_idle, self._last_round = not (arrived or worked or is_behind), time.monotonic()
         if work.failure:  # the store may have been away from the other workers too
             self._quiet = 0
         if self._is_idle and intake.failure:  # there was no waiting for input
