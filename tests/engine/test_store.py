@@ -10,6 +10,7 @@ from txset.market.partner import ERCOT, Partner
 from txset.store import Owner, Store, StoreError, schema
 
 
+@pytest.mark.filterwarnings("ignore:.*expression-based index")  # which SQLite cannot describe
 def test_the_migrations_build_the_declared_schema(bench):
     with bench.engine.store.view() as view:
         context = MigrationContext.configure(view.connection)

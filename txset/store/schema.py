@@ -13,6 +13,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    TextClause,
     TypeDecorator,
 )
 from sqlalchemy import Index as SqlIndex
@@ -20,7 +21,15 @@ from sqlalchemy import text as sql
 
 from txset.clock import CPT
 
-REVISION = "0002"
+REVISION = "0003"
+
+# A query must spell a condition just so to use its index. Were it `=` for LIKE, SQLite would prepare
+# each statement that binds that column anew for every value.
+STILL_MISSED = """status LIKE 'missed' AND body LIKE '%"closed_at"_null%'"""
+IS_ORDER = "kind LIKE 'order'"
+ORDER_REFERENCE = "substr(key, length(esi_id) + 2)"
+UNACKNOWLEDGED = "status = 'unacknowledged'"
+REJECTS = "status IN ('rejected', 'invalid') OR type IN ('814_02', '814_17', '824')"
 
 metadata = MetaData()
 
@@ -44,7 +53,7 @@ def _texts(*names: str) -> list[Column[str]]:
     return [Column(name, Text, nullable=False) for name in names]
 
 
-def _index_where(name: str, condition: str, *columns: str) -> SqlIndex:
+def _index_where(name: str, condition: str, *columns: str | TextClause) -> SqlIndex:
     return SqlIndex(name, *columns, sqlite_where=sql(condition), postgresql_where=sql(condition))
 
 
@@ -114,6 +123,8 @@ records = Table(
     Column("body", Text, nullable=False),
     _index_where("records_of_premise", "esi_id IS NOT NULL", "esi_id", "kind"),
     _index_where("records_by_status", "status IS NOT NULL", "kind", "status", "due"),
+    _index_where("records_still_missed", STILL_MISSED, "kind", "due"),
+    _index_where("records_of_order", IS_ORDER, sql(ORDER_REFERENCE)),
 )
 
 transactions = Table(
@@ -128,6 +139,9 @@ transactions = Table(
     SqlIndex("transactions_of_premise", "esi_id"),
     SqlIndex("transactions_by_reference", "reference"),
     SqlIndex("transactions_of_group", "partner", "group_control"),
+    SqlIndex("transactions_by_time", "at", "direction"),
+    _index_where("transactions_rejects", REJECTS, "at", "direction"),
+    _index_where("transactions_unacknowledged", UNACKNOWLEDGED, "at", "direction"),
 )
 
 decisions = Table(
