@@ -13,6 +13,7 @@ from txset.conformance.counterparty import Counterparty
 from txset.engine import Engine, Input, Settings
 from txset.guides.pyx12_adapter import second_opinion
 from txset.reports import receivables
+from txset.reports.aging import receivables_by_age
 from txset.store import SCRATCH
 from txset.x12 import Reader, Transaction
 
@@ -154,6 +155,9 @@ class Company:
 
     def report(self, name, *arguments, **options):
         with self.engine.store.view() as view:
+            if name == "aging":
+                rows = receivables_by_age(view, *arguments, **options).rows
+                return [{"retailer": duns, **row} for duns, row in rows.items()]
             found = getattr(receivables, name)(view.records, *arguments, **options)
             return found if isinstance(found, dict) else list(found)
 

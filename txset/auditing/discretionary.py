@@ -52,6 +52,15 @@ def _prices(charge: Charge, day: date, tariff: Tariff, meter_class: str) -> list
     return found
 
 
+def price_rule(charge: Charge, day: date, tariff: Tariff) -> str:
+    """The section that lists the price which was charged, if one does."""
+    count = charge.quantity or Decimal(1)
+    exact = [
+        p for p in _prices(charge, day, tariff, "") if p.amount and cents(p.amount * count) == charge.amount
+    ]
+    return max(exact, key=lambda price: price.named).rule if exact else ""
+
+
 def _order_for(line: InvoiceLine, prices: list[_Price], evidence: Evidence, audit: Audit) -> Work | None:
     kinds = {kind for price in prices for kind in _ORDERED.get(price.family, ())}
 

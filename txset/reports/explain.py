@@ -138,7 +138,7 @@ class _Reader:
     def _transactions(self, condition: sa.ColumnElement[bool], *, links: bool) -> Iterator[_Entry]:
         columns = (column for column in _transactions if links or column.name != "body")
         for row in self._connection.execute(sa.select(*columns).where(condition)):
-            shown = {name: getattr(row, name) for name in ("direction", "type", "partner", "status")}
+            shown = {name: getattr(row, name) for name in ("id", "direction", "type", "partner", "status")}
             yield _Entry(
                 row.at,
                 row.journal_id,
@@ -147,7 +147,7 @@ class _Reader:
                 row.reference,
                 row.esi_id,
                 {"entry": "transaction", **shown, "findings": json.loads(row.findings)},
-                frozenset(_named_in(row.body.decode()) if links else ()),
+                frozenset(named_in(row.body.decode()) if links else ()),
             )
 
     def _decisions(self, condition: sa.ColumnElement[bool]) -> Iterator[_Entry]:
@@ -196,7 +196,7 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(each)
 
 
-def _named_in(text: str) -> Iterator[str]:
+def named_in(text: str) -> Iterator[str]:
     """Read from the X12 itself, so that a transaction which no map accepts still finds its place."""
     if opening := re.match(r"ST(.)\w*\1[\w ]*(.)", text, re.DOTALL):
         separator, terminator = opening.groups()

@@ -1,4 +1,4 @@
-"""The wires company's invoice register, aging and ledger."""
+"""The wires company's invoice register and ledger."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +15,6 @@ from txset.market.invoice import (
     IssuedInvoice,
 )
 from txset.market.ledger import LedgerEntry
-from txset.market.standing import Standing
 from txset.market.usage import MeasuredPeriod
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 from txset.store import Records
@@ -24,20 +23,17 @@ Row = dict[str, Any]
 
 _KINDS = {MONTHLY: "monthly", FINAL_BILL: "final", LATE_PAYMENT: "late-fee", MISCELLANEOUS: "services"}
 _PURPOSES = {ORIGINAL: "original", CANCEL: "cancel", REPLACEMENT: "replacement"}
-_AGES = {"current": 0, "days_1_30": 30, "days_31_60": 60, "days_61_90": 90}
 
 STATUSES = ("open", "delinquent", "disputed", "paid", "credit", "cancelled", "rejected", "cancel")
 INVOICE_COLUMNS = (
     *("number", "issued", "retailer", "esi_id", "kind", "purpose", "original", "usage"),
     *("start", "end", "due", "total", "paid", "balance", "status"),
 )
-AGING_AMOUNTS = (*_AGES, "over_90", "credits", "unapplied", "total", "disputed", "deposit")
-AGING_COLUMNS = ("retailer", *AGING_AMOUNTS, "standing")
 LEDGER_COLUMNS = ("number", "day", "retailer", "what", "reference", "debit", "credit", "amount")
 HELD_COLUMNS = ("esi_id", "retailer", "start", "end", "kwh", "kw", "why")
 
 
-def _status(invoice: IssuedInvoice) -> str:
+def invoice_status(invoice: IssuedInvoice) -> str:
     if invoice.state != "live":
         return invoice.state
     if invoice.delinquent or invoice.disputed:
@@ -63,7 +59,7 @@ def invoice_register(
         if (
             retailer in (None, invoice.retailer)
             and since <= issued <= until
-            and status in (None, _status(invoice))
+            and status in (None, invoice_status(invoice))
         ):
             yield {
                 "number": invoice.number,
@@ -80,30 +76,8 @@ def invoice_register(
                 "total": NOTHING - invoice.total if invoice.purpose == CANCEL else invoice.total,
                 "paid": invoice.paid,
                 "balance": invoice.balance,
-                "status": _status(invoice),
+                "status": invoice_status(invoice),
             }
-
-
-def _age(days_late: int) -> str:
-    return next((name for name, most in _AGES.items() if days_late <= most), "over_90")
-
-
-def aging(records: Records, on: date, *, retailer: str | None = None) -> list[Row]:
-    """Each retailer's present balance, by how many days past due it is on that day."""
-    rows: dict[str, Row] = defaultdict(lambda: dict.fromkeys(AGING_AMOUNTS, NOTHING) | {"standing": "good"})
-    for status in ("open", "delinquent"):
-        for invoice in records.find(IssuedInvoice, status=status, partner=retailer):
-            row, balance = rows[invoice.retailer], invoice.balance
-            row[_age((on - invoice.due).days) if balance > 0 else "credits"] += balance
-            row["disputed"] += min(invoice.disputed, max(balance, NOTHING))
-            row["total"] += balance
-    for standing in records.find(Standing, partner=retailer):
-        if standing.unapplied or standing.security or standing.causes:
-            row = rows[standing.duns]
-            row["unapplied"] -= standing.unapplied
-            row["total"] -= standing.unapplied
-            row |= {"deposit": standing.deposit_held, "standing": standing.index().status}
-    return [{"retailer": duns, **row} for duns, row in sorted(rows.items())]
 
 
 def ledger_entries(records: Records, *, retailer: str | None = None) -> Iterator[Row]:

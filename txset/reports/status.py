@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from txset.engine import US, Deadline
-from txset.engine.deadlines import ACKNOWLEDGEMENT
 from txset.store import Owner, Store, StoreError, Unit, schema
+
+SOON = timedelta(hours=24)
 
 _DEADLINES = ("missed", "due_soon", "open", "waiting", "done_late")
 
@@ -33,10 +34,30 @@ def check_owner(store: Store, **expected: str | None) -> Owner | None:
     return owner
 
 
+def deadline_ranges(name: str, now: datetime, soon: timedelta = SOON) -> Sequence[sa.ColumnElement[bool]]:
+    """Each is one range of an index, in order of time.
+
+    A duty whose time has passed is missed even if the engine, being down, has not yet marked it so.
+    """
+    is_open, due, now = _records.status == "open", _records.due, now.astimezone(UTC)
+    # The index holds the first second that is late.
+    horizon = now + soon + timedelta(seconds=1)
+    marked, unmarked = _records.status == "missed", is_open & _IS_DUTY & (due <= now)
+    ahead = is_open & _IS_DUTY & _NOT_DONE
+    ranges: dict[str, list[sa.ColumnElement[bool]]] = {
+        "missed": [sa.and_(sa.text(schema.STILL_MISSED)), unmarked & _NOT_DONE],
+        "due_soon": [ahead & (due > now) & (due <= horizon)],
+        "open": [ahead & (due > horizon)],
+        "waiting": [is_open & ~_IS_DUTY],
+        "done_late": [marked & ~_NOT_DONE, unmarked & ~_NOT_DONE],
+    }
+    return ranges[name]
+
+
 class Status:
-    def __init__(self, view: Unit, now: datetime, soon: timedelta = timedelta(hours=24)) -> None:
+    def __init__(self, view: Unit, now: datetime, soon: timedelta = SOON) -> None:
         self._connection = view.connection
-        self._now = now.astimezone(UTC)
+        self._now = now
         self._soon = soon
 
     def section(self, name: str, limit: int, offset: int = 0) -> Section:
@@ -49,28 +70,10 @@ class Status:
         rows = self._connection.execute(query.limit(limit).offset(offset)) if count else ()
         return Section({"count": count or 0}, [row._asdict() for row in rows])
 
-    def _conditions(self, name: str) -> Sequence[sa.ColumnElement[bool]]:
-        """Each is one range of the index, in order of time.
-
-        A duty whose time has passed is missed even if the engine, being down, has not yet marked it so.
-        """
-        is_open, due = _records.status == "open", _records.due
-        # The index holds the first second that is late.
-        horizon = self._now + self._soon + timedelta(seconds=1)
-        marked, unmarked = _records.status == "missed", is_open & _IS_DUTY & (due <= self._now)
-        ahead = is_open & _IS_DUTY & _NOT_DONE
-        return {
-            "missed": [marked & _NOT_DONE, unmarked & _NOT_DONE],
-            "due_soon": [ahead & (due > self._now) & (due <= horizon)],
-            "open": [ahead & (due > horizon)],
-            "waiting": [is_open & ~_IS_DUTY],
-            "done_late": [marked & ~_NOT_DONE, unmarked & ~_NOT_DONE],
-        }[name]
-
     def _deadlines(self, name: str, limit: int, offset: int) -> Section:
         count = ours = 0
         items: list[dict[str, Any]] = []
-        for condition in self._conditions(name):
+        for condition in deadline_ranges(name, self._now, self._soon):
             counting = sa.select(sa.func.count(), sa.func.count().filter(_records.partner == US))
             found, own = self._connection.execute(counting.where(_IS_DEADLINE, condition)).one()
             if len(items) < limit and offset < count + found:
@@ -89,17 +92,8 @@ def _deadline(body: str) -> dict[str, Any]:
 
 
 def _unacknowledged() -> sa.Select[Any]:
-    """Found through the deadlines of their 997s, which spares a scan of all that was ever sent."""
-    before, after = f"/{ACKNOWLEDGEMENT}/group ", " to "
-    length = sa.func.length(_records.key) - sa.func.length(_records.partner) - len(before + after)
-    groups = sa.select(_records.partner, sa.func.substr(_records.key, len(before) + 1, length)).where(
-        _IS_DEADLINE, _records.status.in_(("open", "missed")), _records.key.startswith(before), _NOT_DONE
-    )
-    return (
-        sa.select(_sent.at, _sent.partner, _sent.type, _sent.reference, _sent.esi_id, _sent.group_control)
-        .where(sa.tuple_(_sent.partner, _sent.group_control).in_(groups), _sent.status == "unacknowledged")
-        .order_by(_sent.at, _sent.id)
-    )
+    shown = (_sent.at, _sent.partner, _sent.type, _sent.reference, _sent.esi_id, _sent.group_control)
+    return sa.select(*shown).where(sa.text(schema.UNACKNOWLEDGED)).order_by(_sent.at, _sent.id)
 
 
 def _queue(table: sa.Table, condition: sa.ColumnElement[bool], *names: str) -> sa.Select[Any]:

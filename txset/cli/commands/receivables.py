@@ -63,6 +63,7 @@ def receivables(
 ) -> None:
     """Show a wires company's aging, invoice register, ledger, account balances or held reads."""
     from txset.reports import receivables as reports
+    from txset.reports.aging import AMOUNTS, receivables_by_age
     from txset.reports.spreadsheet import write_csv
     from txset.tariff.spelling import read_day
 
@@ -84,7 +85,9 @@ def receivables(
         rows: Iterable[dict[str, Any]]
         if report == "aging":
             day = read_day("--on", on) if on else system_clock().date()
-            columns, rows = reports.AGING_COLUMNS, reports.aging(records, day, retailer=retailer)
+            columns = ("retailer", *AMOUNTS, "standing")
+            aged = receivables_by_age(view, day, retailer=retailer).rows
+            rows = [{"retailer": duns, **row} for duns, row in aged.items()]
         elif report == "invoices":
             columns = reports.INVOICE_COLUMNS
             rows = reports.invoice_register(

@@ -1,0 +1,102 @@
+"""What is owed to a wires company, or by a retailer, by how long it is past due."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar
+
+import sqlalchemy as sa
+
+from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.payable import Payable
+from txset.market.record import Record
+from txset.market.standing import Standing
+from txset.store import Unit, schema
+
+R = TypeVar("R", bound=Record)
+
+_DAYS = {"current": 0, "days_1_30": 30, "days_31_60": 60, "days_61_90": 90}
+AGES = (*_DAYS, "over_90", "credits")
+AMOUNTS = (*AGES, "unapplied", "total", "disputed", "deposit")
+MOST_LISTED = 1000  # invoices of one partner and age
+
+
+class Debt(NamedTuple):
+    due: date
+    number: str
+    esi_id: str
+    partner: str
+    balance: Decimal
+    disputed: Decimal
+
+
+class Aging:
+    """Each partner's balances, and the oldest invoices behind each of them."""
+
+    def __init__(self, on: date) -> None:
+        self.on = on
+        self._rows: dict[str, dict[str, Any]] = defaultdict(
+            lambda: dict.fromkeys(AMOUNTS, NOTHING) | {"standing": "good"}
+        )
+        self._debts: dict[tuple[str, str], list[Debt]] = defaultdict(list)
+        self._counts = Counter[tuple[str, str]]()
+
+    @property
+    def rows(self) -> dict[str, dict[str, Any]]:
+        return dict(sorted(self._rows.items()))
+
+    def total(self, name: str) -> Decimal:
+        return sum((row[name] for row in self._rows.values()), NOTHING)
+
+    def add(self, debt: Debt) -> None:
+        late = (self.on - debt.due).days
+        age = next((name for name, most in _DAYS.items() if late <= most), "over_90")
+        cell, row = (debt.partner, age if debt.balance > 0 else "credits"), self._rows[debt.partner]
+        row[cell[1]] += debt.balance
+        row["total"] += debt.balance
+        row["disputed"] += debt.disputed
+        self._counts[cell] += 1
+        self._debts[cell].append(debt)
+        if len(self._debts[cell]) >= 2 * MOST_LISTED:
+            self._debts[cell] = sorted(self._debts[cell])[:MOST_LISTED]
+
+    def add_standing(self, standing: Standing) -> None:
+        row = self._rows[standing.duns]
+        row["unapplied"] -= standing.unapplied
+        row["total"] -= standing.unapplied
+        row |= {"deposit": standing.deposit_held, "standing": standing.index().status}
+
+    def oldest(self, partner: str = "", age: str = "") -> tuple[list[Debt], int]:
+        """Up to `MOST_LISTED` invoices, and how many there are."""
+        cells = [cell for cell in self._counts if partner in ("", cell[0]) and age in ("", cell[1])]
+        debts = sorted(debt for cell in cells for debt in self._debts[cell])
+        return debts[:MOST_LISTED], sum(self._counts[cell] for cell in cells)
+
+
+def _streamed(view: Unit, kind: type[R], statuses: tuple[str, ...], partner: str | None) -> Iterator[R]:
+    records = schema.records.c
+    query = sa.select(records.body).where(records.kind == kind.record_kind, records.status.in_(statuses))
+    query = query.where(records.partner == partner) if partner else query
+    return map(kind.model_validate_json, view.connection.scalars(query.execution_options(yield_per=500)))
+
+
+def receivables_by_age(view: Unit, on: date, *, retailer: str | None = None) -> Aging:
+    aging = Aging(on)
+    for invoice in _streamed(view, IssuedInvoice, ("open", "delinquent"), retailer):
+        balance = invoice.balance
+        disputed = min(invoice.disputed, max(balance, NOTHING))
+        aging.add(Debt(invoice.due, invoice.number, invoice.esi_id, invoice.retailer, balance, disputed))
+    for standing in view.records.find(Standing, partner=retailer):
+        if standing.unapplied or standing.security or standing.causes:
+            aging.add_standing(standing)
+    return aging
+
+
+def payables_by_age(view: Unit, on: date) -> Aging:
+    """What is withheld in a dispute is not in the balance."""
+    aging = Aging(on)
+    for invoice in _streamed(view, Payable, ("unpaid",), None):
+        due = max(invoice.due, invoice.pay_by or invoice.due)
+        aging.add(Debt(due, invoice.number, invoice.esi_id, invoice.tdsp, invoice.balance, invoice.withheld))
+    return aging
