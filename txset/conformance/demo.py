@@ -8,8 +8,10 @@ from importlib.resources import as_file, files
 
 from txset.conformance.results import Entry
 from txset.conformance.runner import run_scenario
+from txset.conformance.scenario import Scenario, load_scenario
 from txset.errors import TxsetError
 
+_SCRIPT = files("txset.conformance") / "demo.scenario.yaml"
 _BOOKKEEPING = ("997", "order_updated", "registration_updated")
 
 
@@ -49,8 +51,13 @@ def _lines(entries: list[Entry]) -> Iterator[Line]:
                 waiting[entry.recipient].append(Line(entry.recipient, "in", text, x12=entry.body))
 
 
+def script() -> Scenario:
+    with as_file(_SCRIPT) as path:
+        return load_scenario(path)
+
+
 def play() -> list[Scene]:
-    with as_file(files("txset.conformance") / "demo.scenario.yaml") as path:
+    with as_file(_SCRIPT) as path:
         result = run_scenario(path, daemons=True)
     if not result.passed:
         raise TxsetError(f"the demo went otherwise than its script: {result.failure or result.error}")

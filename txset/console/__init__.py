@@ -1,1 +1,1 @@
-"""The operator's console: read-only pages over a store."""
+"""The operator's console: read-only pages over a store. It needs the extra `console`."""

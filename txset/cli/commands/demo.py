@@ -3,6 +3,37 @@ from typing import Annotated
 import typer
 
 from txset.cli.app import JsonFlag, app, console, print_json
+from txset.cli.commands.console import DEFAULT_PORT, PortFlag, prepare_console
+from txset.errors import TxsetError
+
+_ROLES = ("retailer", "tdsp", "ercot")
+
+
+def _open_console(role: str, port: int) -> None:
+    if role not in _ROLES:
+        raise TxsetError(f"--role: choose {', '.join(_ROLES)}, not {role!r}")
+    prepare_console()
+
+    import logging
+    import tempfile
+    from contextlib import closing
+    from pathlib import Path
+
+    from txset.clock import VirtualClock
+    from txset.conformance.demo_market import NOW, build_stores
+    from txset.console.access import Access
+    from txset.console.server import listen, serve
+    from txset.console.site import Site, identity
+    from txset.engine import Settings
+    from txset.store import Store
+
+    logging.getLogger("txset").setLevel(logging.ERROR)  # the demo's troubles are for the pages to tell
+    access = Access.gather()
+    with listen(access, port) as listener, tempfile.TemporaryDirectory(prefix="txset-demo-") as folder:
+        print("Playing a summer's trade. Its stores are removed when the console stops.", flush=True)
+        with closing(Store(str(build_stores(Path(folder))[role]), read_only=True)) as store:
+            settings = Settings.checked(identity(store))
+            serve(Site(store, VirtualClock(NOW), settings), access, listener)
 
 
 @app.command(rich_help_panel="Run")
@@ -10,9 +41,23 @@ def demo(
     x12: Annotated[
         bool, typer.Option("--x12", help="Leave nothing out, and print each transaction.")
     ] = False,
+    in_console: Annotated[
+        bool, typer.Option("--console", help="Play a whole summer around it, and serve the console on that.")
+    ] = False,
+    role: Annotated[
+        str | None, typer.Option("--role", help="Whose console: retailer (the default), tdsp or ercot.")
+    ] = None,
+    port: PortFlag = DEFAULT_PORT,
     as_json: JsonFlag = False,
 ) -> None:
     """Play a move-in and its first invoice through the daemons of a retailer, ERCOT and a wires company."""
+    if in_console and (x12 or as_json):
+        raise TxsetError("--console prints no story, so it takes neither --x12 nor --json")
+    if in_console:
+        return _open_console((role or _ROLES[0]).strip().lower(), port)
+    if role or port != DEFAULT_PORT:
+        raise TxsetError("--role and --port go with --console")
+
     from dataclasses import asdict
 
     from rich.table import Table
