@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from txset.conformance.matching import fill
-from txset.conformance.scenario import Scenario, Step
-from txset.x12.reader import file_chunks
+from txset.conformance.scenario import Scenario, Step, read_step_file
 
 # Where a sender's own references stand: each may be used only once.
 _REFERENCES = {"BGN": (2, 6), "BPT": (2, 9), "BIG": (2, 5), "TRN": (2,)}
@@ -49,9 +48,7 @@ def _each(value: Any, change: Callable[[str], str]) -> Any:
 
 def _references(scenario: Scenario) -> Iterator[str]:
     inputs = [scenario.values, scenario.given, *((step.arrives, step.commands) for step in scenario.steps)]
-    files = [
-        b"".join(file_chunks(Path(name))).decode("latin-1") for step in scenario.steps for name in step.file
-    ]
+    files = [read_step_file(Path(name)).decode("latin-1") for step in scenario.steps for name in step.file]
     for key, text in _texts([inputs, files]):
         if key in _REFERENCE_FIELDS:
             yield text

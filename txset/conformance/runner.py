@@ -13,12 +13,11 @@ from txset.conformance.market import Market
 from txset.conformance.matching import Names, fill
 from txset.conformance.recorder import Recorder
 from txset.conformance.results import Result, StepResult
-from txset.conformance.scenario import Mishap, Scenario, ScenarioError, Step, load_scenario
+from txset.conformance.scenario import Mishap, Scenario, ScenarioError, Step, load_scenario, read_step_file
 from txset.engine import Settings
 from txset.errors import TxsetError
 from txset.gateway import GatewayError
 from txset.store import SCRATCH
-from txset.x12.reader import file_chunks
 
 
 def party_settings(scenario: Scenario, new_store: Callable[[], str] = lambda: SCRATCH) -> dict[str, Settings]:
@@ -53,7 +52,7 @@ class Run:
             self.recorder.command(party, [{"key": next(self._keys)} | fill(c, self.names) for c in bare])
 
     def read_file(self, path: Path) -> bytes:
-        return b"".join(file_chunks(path))
+        return read_step_file(path)
 
     def _send(self, step: Step, party: str) -> None:
         files = [(Path(name).name, self.read_file(Path(name))) for name in step.file]

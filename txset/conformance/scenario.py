@@ -14,9 +14,13 @@ from txset.conformance.market import Parcel
 from txset.errors import TxsetError
 from txset.messages.backoffice import Moment
 from txset.messages.base import Model, describe
+from txset.x12.identify import HEAD, unreadable_kind
+from txset.x12.limits import bounded
+from txset.x12.reader import file_chunks
 
 _MAX_INCLUDES = 10
 _MAX_NODES = 1_000_000  # aliases can make a small file vast
+_MAX_STEP_FILE = 16_000_000  # bytes; a scenario keeps all that is sent
 
 _one_or_many = BeforeValidator(
     lambda value: value if isinstance(value, list | tuple) else [value] if value else []
@@ -151,10 +155,18 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value] if value else []
 
 
+def read_step_file(path: Path) -> bytes:
+    return b"".join(bounded(file_chunks(path), path, _MAX_STEP_FILE))
+
+
 def _document(path: Path, depth: int = 0) -> dict[str, Any]:
     """Every value is read as text, so that a DUNS keeps its zeros and an amount its cents."""
+    text = read_text(path)
+    with path.open("rb") as file:
+        if other := unreadable_kind(file.read(HEAD)):
+            raise ScenarioError(f"{path}: {other}")
     try:
-        document = yaml.load(read_text(path), Loader=yaml.BaseLoader)
+        document = yaml.load(text, Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise ScenarioError(f"{path}: line {line}: {error.problem}") from None

@@ -66,7 +66,7 @@ class Cells:
             "yes or no": self._yes_or_no,
             "number": self._number,
             "date": self._date,
-            "time": self._time,
+            "time": self._moment,
             "JSON": self._json,
         }
 
@@ -82,7 +82,10 @@ class Cells:
             # Where there is a default, such as a multiplier of 1, "not available" must not become it.
             if cell.lower() in _NOTHING and not (column.required or column.default):
                 return None
-        return cell if cell is None else self._readers[column.holds](column, cell)
+        try:
+            return cell if cell is None else self._readers[column.holds](column, cell)
+        except OverflowError:  # 9999-12-31 is allowed, and a zone or a rounding can carry it further
+            raise CellError("there is no such day or time of day") from None
 
     def _text(self, column: Column, cell: Any) -> str:
         what = "value" if column.holds == "text" else column.holds
@@ -146,6 +149,12 @@ class Cells:
         if isinstance(cell, date):
             return datetime.combine(cell, time())
         return read_time(str(cell), self._order)
+
+    def _moment(self, column: Column, cell: Any) -> datetime:
+        """A date may be 9999-12-31, for "no end". A time is reckoned with, and so may not."""
+        if not 1900 <= (moment := self._time(column, cell)).year <= 2999:
+            raise CellError("this is not a time from 1900 to 2999")
+        return moment
 
     def _date(self, column: Column, cell: Any) -> date:
         moment = self._time(column, cell)

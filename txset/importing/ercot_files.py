@@ -3,7 +3,6 @@
 import itertools
 import shutil
 import zipfile
-import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -192,7 +191,9 @@ def _tables(path: Path, name: str, depth: int = 0, room: Room | None = None) -> 
             yield from _unpacked(path, name, depth + 1, room or Room(path.stat().st_size))
         except PackingError as error:
             raise TxsetError(f"{name}: this zip is refused: {error}") from None
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+        except TxsetError:
+            raise
+        except Exception:  # on damage, zipfile raises anything from zlib.error to IndexError
             raise TxsetError(f"{name}: this zip is damaged or has a password; download it again") from None
     else:
         yield name, path

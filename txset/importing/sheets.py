@@ -15,7 +15,7 @@ from txset.errors import TxsetError
 from txset.importing.packing import PackingError
 from txset.importing.workbook_check import check_workbook
 from txset.x12.decoding import Decoder
-from txset.x12.identify import HEAD, not_x12
+from txset.x12.identify import HEAD, unreadable_kind
 from txset.x12.limits import FILE_TOO_LARGE, MAX_FILE_BYTES
 
 NO_VALUE = "#FORMULA!"  # stands for a formula that was saved without its result
@@ -59,7 +59,7 @@ def sheets_of(path: Path, title: str | None, note: Callable[[str], None]) -> lis
         raise SheetError("this is an .xls workbook, or one with a password; save it as plain .xlsx or CSV")
     if head.startswith(_ZIP):
         return _worksheets(path, title)
-    if other := not_x12(head):
+    if other := unreadable_kind(head):
         raise SheetError(other)
     with closing(_lines(path, note)) as lines:
         declared = _DECLARED.fullmatch(next(lines, ""))

@@ -9,8 +9,6 @@ import re
 import shutil
 import tarfile
 import tempfile
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -30,12 +28,8 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _SUFFIX = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
-# A zip with a password raises RuntimeError, one with a broken name ValueError, and an xz that asks for a
-# dictionary of gigabytes MemoryError.
-_DAMAGE = (
-    *(OSError, EOFError, RuntimeError, ValueError, OverflowError, MemoryError),
-    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
-)
+# On damage, zipfile, tarfile and the decompressors raise anything from IndexError to MemoryError.
+_DAMAGE = Exception
 _ASIDE = (".json", ".jsonl", ".md", ".toml", ".log", ".csv", ".xlsx", ".pdf")
 _OPENING = re.compile(r"(partners|premises|customers)(?:[-_](\d{9}(?:\w{4})?))?\.(?:csv|xlsx)")
 

@@ -4,6 +4,7 @@ import csv
 import os
 import secrets
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,7 +23,7 @@ from txset.replay.manifest import COLUMNS, read_manifest
 from txset.replay.masking import Masks
 from txset.x12 import Severity
 from txset.x12.decoding import Decoder
-from txset.x12.identify import EMPTY, not_x12, peek, without_header
+from txset.x12.identify import EMPTY, peek, unreadable_kind, without_header
 from txset.x12.limits import MAX_FILE_FINDINGS, MAX_HEADER, MAX_IN_FILE, MAX_TRANSACTION, MAX_TRANSACTION_TEXT
 from txset.x12.scanner import Scanner
 
@@ -31,7 +32,6 @@ _ROLES = {"partners": "tdsp", "premises": "tdsp", "customers": "retailer"}
 _COLUMNS = {name: name for name in ("esi_id", "name", "street", "city", "county", "zip", "phone")}
 _COLUMNS |= {"street2": "street", "mailing_zip": "zip", "meter_number": "identifier", "key": "identifier"}
 _ENVELOPE_SEGMENTS = 2
-_MOST_PARTS = MAX_IN_FILE["interchanges"] + MAX_IN_FILE["transactions"]
 
 
 def own_key() -> bytes:
@@ -72,7 +72,7 @@ def masked_x12(member: Member, masks: Masks, result: Redaction) -> Iterator[byte
             result.complain(member.name, f"Segment {position}: {message}")
 
     head, chunks = peek(member.chunks)
-    if other := not_x12(head):
+    if other := unreadable_kind(head):
         result.complain(member.name, f"{other} It was not copied.")
         return
     decoder, held = Decoder(chunks, lambda message: None), list[str]()
@@ -90,17 +90,23 @@ def masked_x12(member: Member, masks: Masks, result: Redaction) -> Iterator[byte
         held.clear()
         return text.encode()
 
-    position = size = parts = 0
+    position, size, counts = 0, 0, Counter[str]()
     for delimiters, segments in scanner:
-        openings = (f"ST{delimiters.element}", f"ISA{delimiters.element}")
+        isa, st = f"ISA{delimiters.element}", f"ST{delimiters.element}"
         for segment in segments:
-            position += 1
-            if held and (segment.startswith(openings) or delimiters != last):
+            position, limit = position + 1, ""
+            if held and (segment.startswith((isa, st)) or delimiters != last):
+                what = "transactions" if held[0].startswith(st) else "interchanges"
+                if what == "interchanges" and not segment.startswith(st):
+                    what = "empty interchanges"
+                counts[what] += 1
+                if counts[what] > MAX_IN_FILE[what]:
+                    limit = f"The file has more than {MAX_IN_FILE[what]:,} {what}."
                 yield flush()
-                size, parts = 0, parts + 1
+                size = 0
             last, size = delimiters, size + len(segment)
             held.append(segment)
-            if limit := _limit_passed(len(held), size, parts):
+            if limit := limit or _limit_passed(len(held), size):
                 result.complain(member.name, f"Segment {position}: {limit} The rest was not copied.")
                 return
     if held:
@@ -110,13 +116,13 @@ def masked_x12(member: Member, masks: Masks, result: Redaction) -> Iterator[byte
         result.complain(member.name, f"{what} It was not copied.")
 
 
-def _limit_passed(segments: int, size: int, parts: int) -> str:
-    """A transaction is held with the trailers and the GS that follow it."""
+def _limit_passed(segments: int, size: int) -> str:
+    """A transaction is held with the trailers or the GS that follow it."""
     if segments > MAX_TRANSACTION + _ENVELOPE_SEGMENTS:
-        return f"A transaction runs past {MAX_TRANSACTION:,} segments."
+        return f"There is no new transaction in {MAX_TRANSACTION:,} segments."
     if size > MAX_TRANSACTION_TEXT + _ENVELOPE_SEGMENTS * MAX_HEADER:
-        return f"A transaction runs past {MAX_TRANSACTION_TEXT:,} characters."
-    return f"The file has more than {_MOST_PARTS:,} interchanges and transactions." * (parts >= _MOST_PARTS)
+        return f"There is no new transaction in {MAX_TRANSACTION_TEXT:,} characters."
+    return ""
 
 
 def _masked_table(member: Member, masks: Masks, target: Path, result: Redaction) -> None:

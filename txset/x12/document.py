@@ -12,7 +12,7 @@ from txset.errors import TxsetError
 from txset.x12 import decoding
 from txset.x12.envelopes import Delimiters
 from txset.x12.findings import Severity
-from txset.x12.identify import HEAD, not_x12, without_header
+from txset.x12.identify import HEAD, unreadable_kind, without_header
 from txset.x12.reader import open_source
 from txset.x12.scanner import Scanner
 
@@ -27,8 +27,9 @@ Document = dict[str, Any]
 
 
 def _is_written_as(segment: str, written: str) -> bool:
-    bare = re.sub("[\r\n\x85]", "", written)
-    return segment in (written, bare, bare.upper())
+    """NEL is a line break in EBCDIC, and a character like any other elsewhere."""
+    forms = (written, re.sub("[\r\n]", "", written), re.sub("[\r\n\x85]", "", written))
+    return any(segment in (form, form.upper()) for form in forms)
 
 
 def _find(text: str, segment: str, start: int) -> tuple[int, int] | None:
@@ -64,7 +65,7 @@ def to_document(data: bytes, name: str) -> Document:
         if code == "file.limit" and position > 1:
             raise TxsetError(f"{name}: segment {position}: {message}")
 
-    if other := not_x12(data[:HEAD]):
+    if other := unreadable_kind(data[:HEAD]):
         raise TxsetError(f"{name}: {other}")
     decoder = decoding.Decoder(open_source(data)[0], lambda message: None)
     scanner, runs, values = Scanner(decoder, refuse), [], 0

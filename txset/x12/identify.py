@@ -47,8 +47,8 @@ def impostor(head: bytes) -> str | None:
     return EMPTY if not text and len(head) < HEAD else None
 
 
-def not_x12(head: bytes) -> str | None:
-    """The same, where only X12 will do. X12 further on in such a file is not to be acted on."""
+def unreadable_kind(head: bytes) -> str | None:
+    """The same, where nothing is unpacked. X12 further on in such a file is not to be acted on."""
     if _ARCHIVE.match(head):
         return "The file is an archive (zip, gzip or the like); unpack it first."
     if head.startswith((b"UNA:", b"UNB+")):

@@ -21,6 +21,7 @@ MAX_IN_FILE = {
     "transactions": 500_000,
     "segments outside any transaction": MAX_TRANSACTION,
     "transactions with no SE": 10_000,
+    "transactions of under 4 segments": 10_000,  # the shortest sound one is a 997
     "empty groups": 10_000,
     "empty interchanges": 10_000,
     "TA1 segments": 10_000,

@@ -22,7 +22,7 @@ from txset.x12.envelopes import (
 )
 from txset.x12.findings import Finding, Severity, quoted
 from txset.x12.headers import Fault, gs_faults, isa_faults
-from txset.x12.identify import EMPTY, not_x12, peek, without_header
+from txset.x12.identify import EMPTY, peek, unreadable_kind, without_header
 from txset.x12.limits import (
     MAX_HEADER,
     MAX_IN_FILE,
@@ -114,7 +114,7 @@ class Reader:
 
     def __iter__(self) -> Iterator[Item]:
         head, chunks = peek(self._chunks)
-        if other := not_x12(head):
+        if other := unreadable_kind(head):
             self._name_the_file(other)
             yield from self._drain()
             return
@@ -290,6 +290,8 @@ class Reader:
                 element_at(elements, 2),
                 len(transaction.segments),
             )
+            if found < 4:
+                self._count("transactions of under 4 segments")
             if whole_number(declared) != found:
                 message = f"SE01 says {quoted(declared)} segments, but the transaction has {found}."
                 self._fault(transaction, "SE", position, Fault("set.count", 1, message))
