@@ -58,17 +58,25 @@ def is_for_us(ctx: Context, message: AboutPremise) -> bool:
     return not message.retailer or same_party(message.retailer.duns, ctx.us.duns)
 
 
+def is_senders_own(ctx: Context, message: AboutPremise) -> bool:
+    return not message.tdsp or message.tdsp.duns[:9] == ctx.sender.duns[:9]
+
+
 def account_for(ctx: Context, message: AboutPremise) -> RetailAccount:
     """The account that a transaction may change. One that is not ours or not its sender's changes nothing."""
     if not is_for_us(ctx, message):
         raise RefusedError(f"The {message.type} is for another retailer, {message.retailer.duns}.")
     account = find_account(ctx, message.esi_id)
-    tdsp = ctx.sender.duns if ctx.sender.role == "tdsp" else ctx.party(message.tdsp.duns).duns
+    if ctx.sender.role == "tdsp":  # only ERCOT's word, or ours, says whose a premise is
+        if not is_senders_own(ctx, message):
+            raise RefusedError(f"The {message.type} names another wires company than its sender.")
+        if not could_bill(account, ctx.sender.duns):
+            raise RefusedError(f"The premise is one of another wires company, not of {ctx.sender.duns}.")
+        return account
+    tdsp = ctx.party(message.tdsp.duns).duns
     if belongs_elsewhere(account, tdsp):
         raise RefusedError(f"The premise is on record as one of {account.tdsp}, not of {tdsp}.")
-    if account.tdsp or ctx.sender.role == "tdsp":  # only ERCOT's word, or ours, says whose a premise is
-        return account
-    return ctx.records.put(account.replace(tdsp=tdsp))
+    return account if account.tdsp else ctx.records.put(account.replace(tdsp=tdsp))
 
 
 def with_wires_company(ctx: Context, account: RetailAccount, given: str | None) -> RetailAccount:

@@ -26,7 +26,7 @@ from txset.x12.writer import can_carry
 
 from .. import objections as grounds
 from . import advice, retailer
-from .accounts import call_attention, could_bill, find_account, is_for_us
+from .accounts import call_attention, could_bill, find_account, is_for_us, is_senders_own
 from .audit import audit, paired_usage
 from .disputes import dispute, drop_dispute, shown
 from .invoice_checks import Awaited, assess, assess_period, unanswered_enrollment
@@ -79,7 +79,7 @@ def _payable(ctx: Context, message: TdspInvoice, *, readable: bool = True) -> Pa
 def _misdirected(ctx: Context, message: TdspInvoice) -> list[Objection]:
     if not is_for_us(ctx, message):
         return [Objection(code=grounds.WRONG_PARTY, text="It is for another retailer.")]
-    if message.tdsp and message.tdsp.duns[:9] != ctx.sender.duns[:9]:
+    if not is_senders_own(ctx, message):
         return [Objection(code=grounds.WRONG_PARTY, text="It names another wires company than its sender.")]
     if message.esi_id and not _ESI_ID.fullmatch(message.esi_id):
         return [Objection(code=grounds.UNKNOWN_PREMISE, text="Its ESI ID does not have the form of one.")]
@@ -135,7 +135,9 @@ def _turn_away(ctx: Context, invoice: Payable, objections: Sequence[Objection]) 
     window = _window(ctx, invoice)
     if not window.met_by(ctx.now):
         raise RefusedError(f"{grounds.told(objections)} An 824 was due by {window.day} ({window.rule}).")
-    if invoice.esi_id and unanswered_enrollment(ctx, invoice):
+    # Silence would tell any other company that we are enrolling the premise.
+    is_owner = invoice.esi_id and could_bill(find_account(ctx, invoice.esi_id), invoice.tdsp)
+    if is_owner and unanswered_enrollment(ctx, invoice):
         raise RefusedError(f"{grounds.told(objections)} No 824 may go while our enrollment is unanswered.")
     subject = f"{invoice.number} from {invoice.tdsp}"
     ctx.deadlines.open(WINDOW, subject, window, esi_id=invoice.esi_id)
