@@ -99,6 +99,8 @@ def test_a_failing_handler_is_undone_alone_and_can_be_retried(bench, error, capl
     assert re.findall(rb"BGN\*11\*(\d+)", advices) == [b"202306010000000001", b"202306010000000002"]
     assert [row.reference for row in bench.rows("decisions")] == ["ANSWER1", "ANSWER3"]
     assert "ELM" not in caplog.text + str(bench.events)
+    assert "quarantined item 1" in caplog.text
+    assert "Not yet" not in caplog.text
     bench.engine.retry([1])
     assert bench.feed() == []
     assert [item["id"] for item in quarantine.items(bench.engine.store)] == [1]

@@ -18,9 +18,10 @@ from support import (
     run,
 )
 
-from txset.engine import Output
+from txset.engine import Engine, Output, Settings
 from txset.gateway import readiness
 from txset.gateway.spool import Spool
+from txset.x12.limits import MAX_FILE_BYTES
 
 X12 = interchange("867", initial_read()).encode()
 
@@ -49,6 +50,20 @@ def test_no_beginning_of_a_file_looks_whole(tmp_path, text, encoding):
         assert readiness.patience(path) > readiness.WHOLE, length
     path.write_bytes(data)
     assert readiness.patience(path) == readiness.WHOLE
+
+
+def test_a_file_past_the_limit_is_set_aside_unread_and_told_of(spool, tmp_path, monkeypatch):
+    monkeypatch.setattr(readiness, "FOREIGN", 1e-9)
+    with (tmp_path / "inbox/huge.edi").open("wb") as file:
+        file.truncate(MAX_FILE_BYTES + 1)  # it takes no room
+    with Engine(Settings(role="retailer", duns=RETAILER, db="sqlite://")) as engine:
+        engine.receive(eventually(lambda: spool.fetch(0.1)))
+        spool.confirm()
+        (held,) = engine.work().quarantined
+    (kept,) = (tmp_path / "refused").iterdir()
+    assert (held.source, held.cause, kept.stat().st_size) == ("huge.edi", "too-large", MAX_FILE_BYTES + 1)
+    assert str(kept) in held.detail
+    assert list((tmp_path / "inbox").iterdir()) == []
 
 
 def test_a_half_written_file_is_left_alone_until_it_is_whole(spool, tmp_path):

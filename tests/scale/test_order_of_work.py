@@ -6,6 +6,7 @@ from datetime import timedelta
 from support import RETAILER
 
 from txset.engine import Deadline, worker
+from txset.engine.restoring import skip_numbers
 from txset.store import schema
 
 
@@ -157,6 +158,8 @@ def test_replay_follows_the_order_in_which_the_work_was_done(wires, tmp_path):
         wires.clock.now += timedelta(hours=9)
         if step in (3, 6):
             wires.receive(wires.orders(("RC001", 43 - step), control=step))
+        if step == 10:
+            skip_numbers(wires.engine.store, 5000, [], wires.clock.now)
         wires.engine.turn()
     sent = {output.name: output.body for output in wires.relay()}
     assert any(not turn.in_order and turn.step == "whole" for turn in wires.rows(schema.turns))

@@ -32,6 +32,7 @@ class Input(NamedTuple):
     name: str
     chunks: Iterable[bytes]
     arrived_at: datetime | None = None  # now, unless the gateway knows better
+    refusal: str = ""  # why the gateway did not read it, and where it is kept
 
 
 class Output(NamedTuple):
@@ -76,9 +77,10 @@ class Engine:
     def receive(self, inputs: Iterable[Input]) -> None:
         """Journal the inputs, in one commit. Once this returns they cannot be lost."""
         with self.store.unit(exclusive=False) as unit:
-            for name, chunks, arrived_at in inputs:
+            for name, chunks, arrived_at, refusal in inputs:
                 arrival = min(filter(None, (arrived_at, self.now())), key=datetime.timestamp)
-                unit.journal("input", printable(name)[-500:], arrival, chunks)
+                kind, body = ("refused", [printable(refusal).encode()]) if refusal else ("input", chunks)
+                unit.journal(kind, printable(name)[-500:], arrival, body)
 
     def retry(self, items: Iterable[int]) -> None:
         """Journal another try at these quarantined items."""

@@ -14,6 +14,7 @@ from txset.engine.commands import is_commands, take_commands
 from txset.engine.deadlines import Deadline
 from txset.engine.interchanges import take_x12
 from txset.engine.job import Failure, Item, Job, Tally
+from txset.engine.restoring import skip
 from txset.engine.setup import Setup
 from txset.engine.slices import Slicer, hold_slice, scatter_slice, take_slice
 from txset.engine.timers import fire, pass_time, run_deadline
@@ -28,6 +29,7 @@ Step = Literal[
     "scatter",  # cut a slice into single items
     "hold",  # quarantine the entry or the slice; `detail` is the failure
     "reserve",  # set numbers aside for a slice; `detail` is how many of each counter
+    "skip",  # move counters on after a restore; `detail` is by how much
     "timers",  # fire deadlines that fell due before the entry arrived; `detail` is how many, and any failure
 ]
 
@@ -140,6 +142,8 @@ def _step(job: Job, turn: Turn, entry: Row) -> None:
     elif turn.step == "reserve":
         blocks = {name: reserve(job.records, name, amount) for name, amount in detail.items()}
         job.unit.access.change(_RESERVE, entry=turn.journal_id, part=turn.number, reserved=json.dumps(blocks))
+    elif turn.step == "skip":
+        skip(job.unit, detail)
     elif turn.step == "scatter":
         scatter_slice(job, _slice_body(job, turn), turn.number, entry.scope)
     elif turn.step == "hold" and turn.number:
@@ -158,6 +162,9 @@ def _take_entry(job: Job, entry: Row) -> None:
         pass_time(job)
     if entry.kind == "input":
         _take_input(job)
+    elif entry.kind == "refused":
+        why = b"".join(job.unit.journal_body(entry.id))
+        job.hold(Item("input", digest([why])), Failure("too-large", why.decode()))
     elif entry.kind == "import":
         take_commands(job, job.unit.journal_body(entry.id), tell_duplicates=False)
     elif entry.kind == "dismiss":

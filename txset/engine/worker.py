@@ -187,9 +187,9 @@ def _report(taken: Taken) -> None:
     turn, source, tally, _ = taken
     heading = {"correlation_id": str(turn.journal_id), "source": source}
     for held in tally.quarantined:
-        log.warning(
-            "quarantined item %d from %s (%s): %s",
-            *(held.item, held.source, held.cause, held.detail),
+        log.warning(  # without the detail, which may quote the item
+            "quarantined item %d from %s (%s)",
+            *(held.item, held.source, held.cause),
             extra=heading | {"event": "quarantined", "item": held.item, "cause": held.cause},
         )
     counts = {name: getattr(tally, name) for name in ("received", "sent", "duplicates", "rejected")}

@@ -17,8 +17,6 @@ from txset.errors import printable
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 _PASSWORD = re.compile(r"(://[^\s:/@]*:)\S*(?=@)|(password=)[^\s&]+", re.IGNORECASE)
 _ESI_ID = re.compile(r"(?<!\d)10\d{15,}")
-# Why something was refused may quote it. `txset quarantine` tells that.
-_WORDINGS = {"quarantined": "quarantined item {item} from {source} ({cause})"}
 
 log = logging.getLogger("txset")
 
@@ -31,8 +29,6 @@ def _message(record: logging.LogRecord) -> str:
     """Another library's arguments are left out, since they may be a message's body or a query's values."""
     if record.name.partition(".")[0] != log.name:
         return record.msg if isinstance(record.msg, str) else type(record.msg).__name__
-    if wording := _WORDINGS.get(getattr(record, "event", "")):
-        return wording.format_map(vars(record))
     return record.getMessage()
 
 

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import shutil
 import stat
 import sys
 import time
@@ -19,6 +20,7 @@ from txset.errors import printable
 from txset.gateway import readiness
 from txset.gateway.base import BATCH, GatewayError
 from txset.gateway.folder import sweep_drafts, write_files
+from txset.x12.limits import FILE_TOO_LARGE, MAX_FILE_BYTES
 from txset.x12.reader import file_chunks
 
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload", "~")
@@ -94,7 +96,10 @@ class Spool:
         still, version = time.time() - state.st_ctime, (path.name, state.st_size, state.st_ctime_ns)
         if 0 <= still < readiness.WHOLE:
             return False
-        self._patience[version] = known.get(version) or readiness.patience(path)
+        is_too_large = state.st_size > MAX_FILE_BYTES
+        self._patience[version] = (
+            readiness.FOREIGN if is_too_large else known.get(version) or readiness.patience(path)
+        )
         return abs(still) >= self._patience[version] and not readiness.has_writer(path)
 
     def _list(self) -> None:
@@ -149,16 +154,24 @@ class Spool:
                 break
             time.sleep(_POLL)
         self._taken = {path: facts for path, facts in self._taken.items() if path.exists()}
-        # A file that waited while the daemon was down arrived when it was put there.
-        return [
-            Input(name, file_chunks(path), datetime.fromtimestamp(arrived // 10**9, CPT))
-            for path, (arrived, name, _) in sorted(self._taken.items(), key=lambda item: item[1])
-        ]
+        return [self._input(path) for path in sorted(self._taken, key=self._taken.__getitem__)]
+
+    def _input(self, path: Path) -> Input:
+        """A file that waited while the daemon was down arrived when it was put there."""
+        arrived, name, size = self._taken[path]
+        refusal = f"{FILE_TOO_LARGE} It is kept as {self._aside(path)}." if size > MAX_FILE_BYTES else ""
+        return Input(name, file_chunks(path), datetime.fromtimestamp(arrived // 10**9, CPT), refusal)
+
+    def _aside(self, path: Path) -> Path:
+        return self._folder / "refused" / path.name.removeprefix(".txset-taken-")
 
     def confirm(self) -> None:
         try:
             for path, (_, _, size) in self._taken.items():
-                if path.stat().st_size == size:  # else its writer woke up, and it is read again
+                if size > MAX_FILE_BYTES:
+                    self._aside(path).parent.mkdir(exist_ok=True)
+                    shutil.move(path, self._aside(path))
+                elif path.stat().st_size == size:  # else its writer woke up, and it is read again
                     path.unlink()
         finally:
             self.close()
