@@ -103,10 +103,11 @@ def side_by_side(work: Work, segments: int, folder: Path) -> None:
 
 def growth(work: Work, segments: int) -> None:
     small, large = (b"".join(work.file(size)) for size in (segments, segments * 10))
-    # The two take turns, so that a change in the machine's speed falls on both.
-    short, long = map(
-        min, zip(*((seconds(ours, small, 1), seconds(ours, large, 1)) for _ in range(3)), strict=True)
-    )
+    # Means over equal spans, in turns: the best short run would only show the machine's quietest spell.
+    short = long = 0.0
+    for _ in range(3):
+        short += sum(seconds(ours, small, 1) for _ in range(10)) / 30
+        long += seconds(ours, large, 1) / 3
     times = f"{short:.2f} | {long:.2f} | {long / short:.1f} for {len(large) / len(small):.1f}"
     peaks = " | ".join(f"{peak_megabytes(work.file(size)):.1f}" for size in (segments // 5, segments * 2))
     print(f"| {work.name} | {times} | {peaks} |", flush=True)
