@@ -2,6 +2,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
@@ -67,3 +68,17 @@ def test_an_undone_put_uncovers_what_was_stored_and_finds_see_unwritten_changes(
         unit.undo()
         assert count(unit.records, "n") == 2
         assert list(unit.records.find(Partner, status="ercot")) == [ERCOT]
+
+
+def test_a_worker_that_loses_its_connection_as_it_signs_in_signs_in_again(postgresql):
+    def end_connection(cursor, statement, *details):
+        if "pg_advisory_lock_shared" in statement and not ended:
+            ended.append(statement)
+            cursor.execute("SELECT pg_terminate_backend(pg_backend_pid())")
+
+    ended = []
+    with closing(Store(postgresql)) as first, closing(Store(postgresql)) as second:
+        sa.event.listen(first.database, "do_execute", end_connection)
+        with pytest.raises(StoreError):
+            first.other_workers()
+        assert (first.other_workers(), second.other_workers()) == (0, 1)

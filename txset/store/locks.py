@@ -68,8 +68,12 @@ class Presence:
                 return int(self._connection.exec_driver_sql(_COUNT_WORKERS).scalar_one()) - 1
             self.close()
         self._connection = self._database.connect().execution_options(isolation_level="AUTOCOMMIT")
-        self._connection.exec_driver_sql(f"SELECT pg_advisory_lock_shared({_WORKERS}, 0)")
-        return int(self._connection.exec_driver_sql(_COUNT_WORKERS).scalar_one()) - 1
+        try:
+            self._connection.exec_driver_sql(f"SELECT pg_advisory_lock_shared({_WORKERS}, 0)")
+            return int(self._connection.exec_driver_sql(_COUNT_WORKERS).scalar_one()) - 1
+        except DBAPIError:
+            self.close()
+            raise
 
     def close(self) -> None:
         connection, self._connection = self._connection, None
