@@ -97,3 +97,19 @@ def test_text_that_postgresql_cannot_store_stops_nothing(db, open_wires):
     tally = wires.handle(wires.commands("poke", [1], text="a\0b") + "\n" + json.dumps(payment))
     assert [row.text for row in wires.rows(schema.decisions)] == ["a\\x00b"]
     assert [held.source for held in tally.quarantined] == ["input: line 2"]
+
+
+@pytest.mark.parametrize("form", ["a command", "a deadline"])
+def test_a_retry_that_kills_the_process_again_leaves_the_one_item_held(db, open_wires, form):
+    wires = open_wires(db, role_that_dies(Death))
+    wires.receive(wires.commands("poke", [13], later=form == "a deadline"))
+    if form == "a deadline":
+        wires.engine.work()
+        wires.clock.now += timedelta(hours=2)
+    wires = restart_until_done(open_wires, db)
+    (held,) = wires.rows(schema.quarantine)
+    wires.engine.retry([held.id])
+    wires = restart_until_done(open_wires, db)
+    assert [(row.id, row.status, row.body) for row in wires.rows(schema.quarantine)] == [
+        (held.id, "held", held.body)
+    ]

@@ -148,6 +148,10 @@ def _step(job: Job, turn: Turn, entry: Row) -> None:
         scatter_slice(job, _slice_body(job, turn), turn.number, entry.scope)
     elif turn.step == "hold" and turn.number:
         hold_slice(job, _slice_body(job, turn), Failure(*detail))
+    elif turn.step == "hold" and entry.kind == "retry":
+        for item in job.unit.rows(schema.quarantine, id=int(entry.name), status="held"):
+            job.source = item.source
+            job.hold(Item(item.kind, item.digest, esi_id=item.esi_id), Failure(*detail))
     elif turn.step == "hold":
         job.hold(Item("input", digest(job.unit.journal_body(entry.id))), Failure(*detail))
     else:
