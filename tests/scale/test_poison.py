@@ -3,10 +3,12 @@
 import json
 from contextlib import suppress
 from datetime import timedelta
+from typing import Any
 
 import pytest
 
 from txset.engine import commands, load_role, quarantine
+from txset.market.record import Index, Record
 from txset.messages import Command
 from txset.store import schema
 
@@ -113,3 +115,30 @@ def test_a_retry_that_kills_the_process_again_leaves_the_one_item_held(db, open_
     assert [(row.id, row.status, row.body) for row in wires.rows(schema.quarantine)] == [
         (held.id, "held", held.body)
     ]
+
+
+class Unstorable(Record):
+    record_kind = "test-unstorable"
+    value: Any
+
+    def index(self):
+        return Index("unstorable")
+
+
+def test_a_deadline_that_breaks_the_engine_is_held_and_not_the_input_after_it(db, open_wires):
+    role = role_that_dies(KeyError)
+
+    @role.on_deadline("poke")
+    def elapsed(deadline, ctx):
+        ctx.decide("Elapsed.", "Test rule")
+        if deadline.esi_id.endswith("002"):
+            ctx.records.put(Unstorable(value=object()))  # which fails only once the handler has returned
+
+    wires = open_wires(db, role)
+    wires.handle(wires.commands("poke", [1, 2, 3], later=True))
+    wires.clock.now += timedelta(hours=2)
+    wires.handle(wires.commands("poke", [4]))
+    assert [(row.kind, row.esi_id) for row in wires.rows(schema.quarantine)] == [
+        ("deadline", wires.esi_id(2))
+    ]
+    assert [row.esi_id for row in wires.rows(schema.decisions)] == [wires.esi_id(n) for n in (1, 3, 4)]

@@ -51,7 +51,7 @@ def narrowed(turn: Turn, task: Task, failure: Failure) -> Turn | None:
         return turn._replace(step="scatter")
     if turn.step == "timers":
         detail = json.loads(turn.detail)
-        smaller = {"limit": 1} if detail["limit"] > 1 else {"limit": 1, "failure": failure}
+        smaller = {"limit": half} if (half := detail["limit"] // 2) else {"limit": 1, "failure": failure}
         return None if "failure" in detail else turn._replace(detail=json.dumps(smaller))
     return None if turn.step == "hold" else turn._replace(step="hold", detail=json.dumps(failure))
 

@@ -132,9 +132,20 @@ class Worker:
             failure = error.failure
         if len(plan.turns) > 1:
             return self._carry_out(_Plan(plan.tasks[:1], plan.turns[:1]), advance)
+        if plan.turns[0].step != "timers" and (earlier := self._before(plan.tasks[0])):
+            return self._carry_out(earlier, advance)
         if (instead := recovery.narrowed(plan.turns[0], plan.tasks[0], failure)) is None:
             raise TxsetError(f"journal entry {plan.tasks[0].journal_id} cannot be handled: {failure.detail}")
         return self._carry_out(_Plan(plan.tasks, [instead]), advance)
+
+    def _before(self, task: Task) -> _Plan | None:
+        """A task is not blamed while a deadline that it would fire may be at fault."""
+        with self._store.view() as view:
+            if not _is_overdue(view, task) or not (front := backlog.front(view)):
+                return None
+            if _is_overdue(view, front[0]):
+                return _timers(front[0], BATCH)
+        return _plan(front[:1], in_order=True)
 
     def _total(self, taken: Sequence[Taken]) -> Tally:
         total = Tally()
