@@ -181,7 +181,7 @@ class TestTwoWorkersOnRabbitmqAndPostgresql(AnyDeployment):
     def test_the_stores_disk_fills(self, site):
         site.store_disk.require()
         with ExitStack() as later:
-            with site.standing_at("journal-after-commit", sliced=4):
+            with site.standing_at("split-before-commit", sliced=4):
                 start = len(site.log())
                 later.enter_context(site.store_disk.full())
             until_logged(site, start, "No space left on device")
