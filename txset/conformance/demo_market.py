@@ -144,8 +144,8 @@ class _Summer:
         for month in (6, 7, 8):
             for day in sorted(set(_READ_ON.values())):
                 yield _at(month, day, 7), partial(self._read, month, day)
-        for days in range(43):
-            if (moment := _at(7, 10, 10) + timedelta(days=days)).weekday() < 5:
+        for days in range(39):
+            if (moment := _at(7, 14, 10) + timedelta(days=days)).weekday() < 5:
                 yield moment, partial(self._tell, _RETAILER, "payment_run")
 
     def _trouble(self) -> Iterator[tuple[datetime, Callable[[], None]]]:

@@ -1,5 +1,6 @@
 """Lays out a bar chart in percentages, so that a template can draw it as SVG at any width."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -46,7 +47,8 @@ def _round_up(most: float) -> int:
 
 def bars(data: Sequence[Bar]) -> Chart:
     top = _round_up(max((sum(max(float(v), 0) for _, v in bar.parts) for bar in data), default=0))
-    slot, every = 1 / max(len(data), _FEWEST_SLOTS), -(-len(data) // _LABELS) or 1
+    slots = max(len(data), _FEWEST_SLOTS)
+    slot, every = 1 / slots, math.ceil(slots / _LABELS)
     boxes, labels = [], []
     for number, bar in enumerate(data):
         x, y = slot * (number + (1 - _FILLED) / 2), 1.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from txset.auditing import Audit, Discrepancy, Evidence, Overdue, audit_invoice
+from txset.auditing import Audit, Discrepancy, Evidence, Original, Overdue, audit_invoice, delivery_period
 from txset.auditing.discretionary import price_rule
 from txset.auditing.invoice import LATE_FEE
 from txset.errors import TxsetError
@@ -99,10 +99,25 @@ def _overdue(records: Records, fee: Invoice) -> dict[str, Overdue]:
     return {part.invoice: Overdue(part.balance, f"That was unpaid on {part.due}.") for part in parts}
 
 
+def _original(records: Records, invoice: Invoice) -> Original | None:
+    """What was billed for the period before, so that a late reissue is not taken for underbilling (4.4.3)."""
+    issued = ((each, each.issued_at.date()) for each in records.of_premise(IssuedInvoice, invoice.esi_id))
+    received = ((each, each.issued) for each in records.of_premise(Payable, invoice.esi_id))
+    bills: list[tuple[IssuedInvoice | Payable, date]] = [*issued, *received]
+    period, before = delivery_period(invoice), invoice.created or date.min
+    earlier = [
+        Original(each.total, day)
+        for each, day in bills
+        if day < before and ((each.start, each.end) == period or each.number == invoice.original_reference)
+    ]
+    return Original(max(e.total for e in earlier), min(e.issued for e in earlier)) if earlier else None
+
+
 def _audit(records: Records, invoice: Invoice, tariff: Tariff) -> Audit:
     try:
         overdue = _overdue(records, invoice)
-        audit = audit_invoice(invoice, tariff, replace(_evidence(records, invoice), overdue=overdue))
+        evidence = replace(_evidence(records, invoice), overdue=overdue, original=_original(records, invoice))
+        audit = audit_invoice(invoice, tariff, evidence)
         for balance, _, _ in overdue.values():
             fee = tariff.figure("late-fee", invoice.created or date.min)
             audit.lines.append(
@@ -176,7 +191,7 @@ def check_invoice(view: Unit, row: Row, invoice: Invoice, tariff: Tariff) -> Inv
     if on_record:
         today = {(each.billed, each.expected, each.text): each for each in audit.findings}
         audit.findings = [today.pop((f.billed, f.expected, f.text), f) for f in _recorded(decisions)]
-        since = list(today.values())
+        since = [each for each in today.values() if each.billed not in {f.billed for f in audit.findings}]
     rules = {line.description: line.rule for line in issued.lines} if issued else {}
     unplaced = list(audit.findings)
     lines = list(_lines(invoice, audit, unplaced, rules, tariff))
