@@ -15,9 +15,7 @@ _SIZE = "deposit-months-of-billing"
 
 
 def note_billing(ctx: Context, duns: str, day: date, amount: Decimal) -> None:
-    key = month_key(duns, day)
-    month = ctx.records.get(MonthlyBilling, key)
-    ctx.records.put(MonthlyBilling(key=key, amount=amount + (month.amount if month else NOTHING)))
+    ctx.records.add(MonthlyBilling(key=month_key(duns, day), amount=amount))
 
 
 def deposit_for(ctx: Context, standing: Standing) -> Decimal:

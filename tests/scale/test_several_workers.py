@@ -1,5 +1,6 @@
 """Workers that share a store give the result that one would."""
 
+import logging
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ import pytest
 
 from txset.engine import load_role
 from txset.market.record import Index, Record
+from txset.market.standing import MonthlyBilling
 from txset.messages import Command
 from txset.store import schema
 
@@ -53,6 +55,9 @@ def test_three_workers_bill_each_premise_once_and_in_order(db, open_wires, tmp_p
         event["subject"] for event in first.events("deadline_missed") if event["kind"] == "acknowledgement"
     )
     assert (len(missed), set(missed.values())) == (len(first.segments("GS")), {1})
+    with first.engine.store.view() as view:
+        billed = sum(month.amount for month in view.records.find(MonthlyBilling))
+    assert billed * 100 == sum(int(each[1]) for each in first.segments("TDS"))
     assert first.replayed(tmp_path / "out") == {output.name: output.body for output in first.outputs}
 
 
@@ -62,8 +67,8 @@ class Add(Command):
     to: str = ""
 
 
-class Total(Record):
-    record_kind = "test-total"
+class Tally(Record):
+    record_kind = "test-tally"
     name: str
     value: int
 
@@ -78,8 +83,8 @@ def test_slices_are_worked_side_by_side_and_a_shared_record_loses_no_update(post
     @role.on(Add)
     def add(command, ctx):
         name = command.to or command.esi_id
-        before = ctx.records.get(Total, name)
-        ctx.records.put(Total(name=name, value=before.value + 1 if before else 1))
+        before = ctx.records.get(Tally, name)
+        ctx.records.put(Tally(name=name, value=before.value + 1 if before else 1))
         ctx.decide("Added.", "Test rule")
         runs[command.key] += 1
         if command.key in ("add-5", "add-15") and runs[command.key] == 1:
@@ -89,6 +94,18 @@ def test_slices_are_worked_side_by_side_and_a_shared_record_loses_no_update(post
     first.receive(first.commands("add", range(20), to="all" if shared else "") + " " * 1500)
     together(workers)
     with first.engine.store.view() as view:
-        assert sum(each.value for each in view.records.find(Total)) == 20
+        assert sum(each.value for each in view.records.find(Tally)) == 20
     assert (len(first.rows(schema.decisions)), first.rows(schema.quarantine)) == (20, [])
     assert runs.total() == (30 if shared else 20)
+
+
+def test_the_slices_of_a_billing_run_do_not_collide(postgresql, open_wires, caplog):
+    """But for each worker's first, from which it learns how many numbers to set aside."""
+    workers = first, _ = enlisted(open_wires, postgresql, 2)
+    first.handle(first.premises(range(120)))
+    first.receive(first.reads(range(120)))
+    with caplog.at_level(logging.DEBUG, "txset"):
+        together(workers)
+    assert len(first.rows(schema.transactions, type="810_02")) == 120
+    assert sum("worked again" in record.getMessage() for record in caplog.records) <= 2
+    assert sum(turn.step == "reserve" for turn in first.rows(schema.turns)) >= 10

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic_core import to_json
@@ -18,6 +19,12 @@ from txset.messages.codec import encode
 from txset.store import Unit, schema
 from txset.tariff import Tariff
 from txset.x12 import Transaction
+
+
+@lru_cache(maxsize=1024)
+def _party(duns: str, name: str) -> Party:
+    return Party(duns=duns, name=name)
+
 
 B = TypeVar("B", bound=Business)
 
@@ -78,7 +85,7 @@ class Context:
 
     @property
     def us(self) -> Party:
-        return Party(duns=self._setup.us.duns, name=self._setup.us.name)
+        return _party(self._setup.us.duns, self._setup.us.name)
 
     @property
     def sender(self) -> Partner:
@@ -90,7 +97,7 @@ class Context:
     def party(self, duns: str) -> Party:
         """A partner as a transaction names it."""
         partner = self.partners.find(duns)
-        return Party(duns=partner.duns, name=partner.name) if partner else Party(duns=duns)
+        return _party(partner.duns, partner.name) if partner else Party(duns=duns)
 
     def new_reference(self) -> str:
         """18 digits that this store has never used."""

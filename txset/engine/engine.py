@@ -16,7 +16,7 @@ from txset.engine.role import Role
 from txset.engine.settings import Settings, store_location
 from txset.engine.setup import Setup
 from txset.engine.turns import Turn, take_turns
-from txset.engine.worker import Worker
+from txset.engine.worker import Worker, seldom_collecting
 from txset.errors import TxsetError, printable
 from txset.store import Owner, Store, schema
 
@@ -146,7 +146,7 @@ class Engine:
         if not dry_run:
             self.work()
         tally = Tally()
-        with suppress(_AbandonedError), self.store.unit() as unit:
+        with suppress(_AbandonedError), seldom_collecting(), self.store.unit() as unit:
             now = self.now()
             entry = unit.journal("import", printable(name)[-500:], now, commands)
 

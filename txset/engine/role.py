@@ -1,6 +1,7 @@
 """A market role: which handler takes which message, command, event or deadline."""
 
 from collections.abc import Callable
+from functools import cache
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -108,6 +109,7 @@ def role_names() -> list[str]:
     return sorted(entry_points(group="txset.roles").names)
 
 
+@cache
 def load_role(name: str) -> Role:
     for entry in entry_points(group="txset.roles", name=name):
         if not isinstance(role := entry.load(), Role):

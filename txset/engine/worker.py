@@ -1,11 +1,12 @@
 """Chooses the next commit's work and does it, alone or beside other workers."""
 
+import gc
 import json
 import logging
 import math
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
@@ -25,6 +26,7 @@ Advance = Callable[[int], None] | None
 
 _WARY_FOR = 600  # items; more than any commit that a worker can have died in
 _HEADROOM = 1.1  # on the numbers that a slice is expected to draw
+_SELDOM = (100_000, 10, 10)
 _PAUSE = 0.02  # seconds, when others have all the slices that can be worked
 
 log = logging.getLogger("txset")
@@ -40,6 +42,18 @@ class _BrokenError(Exception):
 
     def __init__(self, failure: Failure) -> None:
         self.failure = failure
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """A batch keeps its objects until it is written, and looking them over costs a quarter of the time."""
+    before = gc.get_threshold()
+    gc.set_threshold(*_SELDOM)
+    try:
+        yield
+    finally:
+        if before != _SELDOM:  # else another thread will put it back
+            gc.set_threshold(*before)
 
 
 def _plan(tasks: Sequence[Task], *, in_order: bool) -> _Plan:
@@ -111,7 +125,7 @@ class Worker:
                 return
 
     def _commit(self, turns: Sequence[Turn], advance: Advance, *, draft: bool = False) -> list[Taken]:
-        with self._store.draft() if draft else self._store.unit() as unit:
+        with seldom_collecting(), self._store.draft() if draft else self._store.unit() as unit:
             try:
                 settle = partial(self._store.settle, unit) if draft else lambda: None
                 taken = take_turns(self._setup, unit, turns, self._now(), advance, settle)

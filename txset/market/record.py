@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple, Self, cast
 
 from pydantic import BaseModel, ConfigDict
@@ -39,3 +40,9 @@ class Record(Value):
 
     def __repr_args__(self) -> Any:
         return [("key", self.index().key)]
+
+
+class Total(Record):
+    """A running `amount` that work on many premises adds to, through `records.add`."""
+
+    amount: Decimal

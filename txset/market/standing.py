@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import ClassVar, Literal
 
-from txset.market.record import Index, Record, Value
+from txset.market.record import Index, Record, Total, Value
 
 NOTHING = Decimal("0.00")
 
@@ -34,13 +34,12 @@ class Standing(Record):
         return sum((each.amount for each in self.security), NOTHING)
 
 
-class MonthlyBilling(Record):
+class MonthlyBilling(Total):
     """A retailer's delivery charges for the periods that end in one month, from which a deposit is sized."""
 
     record_kind: ClassVar[str] = "monthly-billing"
 
     key: str
-    amount: Decimal
 
     def index(self) -> Index:
         return Index(self.key)

@@ -48,6 +48,10 @@ class Access:
             [] if draft else None
         )
 
+    @property
+    def is_draft(self) -> bool:
+        return self._reads is not None
+
     def read(self, query: sa.Executable, **values: Any) -> Sequence[Row]:
         rows = self.connection.execute(query, values).all()
         if self._reads is not None:
@@ -62,7 +66,7 @@ class Access:
                 raise Conflict
 
     def change(self, statement: sa.Executable, **values: Any) -> sa.CursorResult[Any]:
-        if self._reads is not None:
+        if self.is_draft:
             raise Conflict
         return self.connection.execute(statement, values)
 
@@ -70,7 +74,7 @@ class Access:
         self, table: sa.Table, rows: Sequence[Mapping[str, Any]], updated: tuple[str, ...] = ()
     ) -> None:
         """With `updated`, a row whose key is there already replaces those columns."""
-        if self._reads is not None:
+        if self.is_draft:
             raise Conflict
         self.append(table, rows, updated)
 

@@ -169,6 +169,7 @@ class Store:
         draft.prepare()
         locks.lock_writers(draft.connection)
         draft.access.end_draft()
+        draft.records.settle()
 
     @contextmanager
     def duty(self, duty: locks.Duty) -> Iterator[None]:

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql
 
 from txset.errors import TxsetError
-from txset.market.record import Index, Record
-from txset.store.access import Access, Row
+from txset.market.record import Index, Record, Total
+from txset.store.access import Access, Conflict, Row
 from txset.store.schema import records as table
 
 R = TypeVar("R", bound=Record)
@@ -51,12 +51,17 @@ class Records:
         self._undo: list[tuple[_Key, bool, Record | str | None, Index | None]] = []
         self._none_due_before: dict[_Key, float] = {}  # by kind and status
         self._written: dict[_Key, tuple[Record, str]] = {}
+        self._addends: list[Total] = []
+        self._addends_before = 0
+        self._added_kinds: set[str] = set()
         self.reserved: dict[str, Iterator[int]] = {}  # numbers set aside for the work in hand, by counter
         self.drawn = Counter[str]()  # how many it took of each
 
     def get(self, kind: type[R], key: str, *, esi_id: str = "") -> R | None:
         """Giving the record's ESI ID lets one query serve a whole batch of transactions."""
         name = (kind.record_kind, key)
+        if name[0] in self._added_kinds:
+            raise Conflict
         if name not in self._known:
             if esi_id:
                 self._read_premise(name[0], esi_id)
@@ -66,7 +71,8 @@ class Records:
 
     def of_premise(self, kind: type[R], esi_id: str) -> list[R]:
         """In the order of their keys."""
-        name = kind.record_kind
+        if (name := kind.record_kind) in self._added_kinds:
+            raise Conflict
         self._read_premise(name, esi_id)
         keys = self._premise_keys.get((name, esi_id))
         return [record for key in sorted(keys) if (record := self._parsed(kind, (name, key)))] if keys else []
@@ -77,7 +83,8 @@ class Records:
             name: value for name, value in (("status", status), ("partner", partner)) if value is not None
         }
         query = _bodies.where(*(table.c[name] == value for name, value in wanted.items()))
-        name = kind.record_kind
+        if (name := kind.record_kind) in self._added_kinds:
+            raise Conflict
         found: dict[str, Record | str | None] = {
             row.key: row.body
             for row in self._access.read(query, kind=name)
@@ -101,6 +108,15 @@ class Records:
         if due and (bound := self._none_due_before.get((kind, status))) is not None:
             self._none_due_before[kind, status] = min(bound, due.timestamp())
         return record
+
+    def add(self, addend: Total) -> None:
+        """Unlike `get` and `put`, this does not make workers on other premises wait for each other."""
+        if self._access.is_draft:
+            self._addends.append(addend)
+            self._added_kinds.add(addend.record_kind)
+        else:
+            total = self.get(type(addend), addend.index().key)
+            self.put(total.replace(amount=total.amount + addend.amount) if total else addend)
 
     def _parsed(self, kind: type[R], name: _Key) -> R | None:
         record: Any = self._known.get(name)
@@ -159,11 +175,19 @@ class Records:
         query = _due.with_only_columns(table.c.due).order_by(table.c.due).offset(number).limit(1)
         return bool(self._access.read(query, kind=kind.record_kind, status=status, until=until))
 
+    def settle(self) -> None:
+        """Make the additions that a draft put off."""
+        addends, self._addends, self._added_kinds = self._addends, [], set()
+        for addend in addends:
+            self.add(addend)
+
     def mark(self) -> None:
+        self._addends_before = len(self._addends)
         self._undo.clear()
 
     def undo(self) -> None:
         """Forget every put since `mark`."""
+        del self._addends[self._addends_before :]
         while self._undo:
             name, was_known, record, index = self._undo.pop()
             if was_known:
