@@ -95,7 +95,8 @@ def rejection(advice: ApplicationAdvice, ctx: Context) -> None:
     reasons = tuple(each.code for each in advice.reasons if each.code)
     invoice = None if advice.original_set == USAGE_SET else ctx.records.get(IssuedInvoice, reference)
     if invoice is None:
-        retailer = "" if sender.role == "ercot" else sender.duns
+        # ERCOT names the retailer whose reject it passes on, and none in a reject of its own.
+        retailer = advice.retailer.duns if sender.role == "ercot" else sender.duns
         whole = advice.level == WHOLE_TRANSACTION and bool(reference and advice.esi_id)
         if not (whole and _usage_rejected(ctx, advice.esi_id, reference, reasons, retailer)):
             raise RefusedError(f"The 824 rejects no invoice or current usage of {sender.duns}'s.")
