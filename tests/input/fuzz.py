@@ -92,6 +92,9 @@ VALUES = [
     ),
     *("ISA", "IEA", "GS", "GE", "ST", "SE", "TA1", "A" * 81, ESI_ID, ERCOT, ONCOR, RETAILER),
 ]
+_DAYS = ("18000101", "19691231", "20230312", "20231105", "20240229", "22000101", "99991230", "99991231")
+_FIGURES = ("0", "-0", "-1", "1", ".000000001", "999999999", "-999999999", "9" * 15)
+_MEASURED = ("QTY", "MEA", "SAC", "TXI", "TDS", "BPR", "RMR")
 TABLES = {
     "premises": "esi_id,street,city,zip,meter_number,retailer,last_read_date,last_reading,multiplier,dials\n"
     f"{ESI_ID}5,12 ELM ST,DALLAS,75201,M1,{RETAILER},2023-05-01,5000,1,5\n",
@@ -123,6 +126,19 @@ def reworded(chance, text, tokens=r"[^*~,\n]+"):
                 + text[old.end() :]
             )
     return text
+
+
+def extreme(chance, text):
+    """Swaps some dates and quantities for others at the edge of what X12 allows."""
+
+    def swapped(pattern, choices, segment):
+        return re.sub(pattern, lambda old: chance.choice((*choices, *[old[0]] * 20)), segment)
+
+    segments = [swapped(r"(?<=\*)20\d{6}\b", _DAYS, each) for each in text.split("~")]
+    return "~".join(
+        swapped(r"(?<=\*)-?[\d.]{3,7}(?=\*|$)", _FIGURES, each) if each[:3] in _MEASURED else each
+        for each in segments
+    )
 
 
 def shuffled(chance, text, end="~"):
@@ -224,12 +240,14 @@ class Targets:
         routes = sorted(load_catalogue().guide(kind).routes) or ["retailer-tdsp"]
         sender, receiver = chance.choice(routes).split("-")
         party, number = self._party(roles[receiver]), chance.randrange(10**9)
-        body = re.sub(
+        sound = re.sub(
             r"REF\w\w(?=\*2023)|INV1|USAGE1|TRACE1|\b[RHSA]O?1(?=\*2023)",
             f"N{number}",
             "~".join(EXAMPLES[kind]),
         )
-        body = shuffled(chance, reworded(chance, body, r"(?<=\*)[^*~]+"))
+        body = shuffled(chance, reworded(chance, sound, r"(?<=\*)[^*~]+"))
+        if chance.random() < 0.5:  # sound X12 that no one would send reaches the handlers
+            body = extreme(chance, sound)
         duns = {"tdsp": ONCOR, "retailer": RETAILER, "ercot": ERCOT}
         text = interchange(
             kind[:3], body, sender=duns[sender], receiver=duns[receiver], control=number, ta1="1"

@@ -17,6 +17,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
+from catalogue import EXAMPLES
 from input.specimens import (
     COMMANDS,
     GS,
@@ -31,7 +32,7 @@ from input.specimens import (
     workbook,
     zipped,
 )
-from support import clean_environment, command_line, initial_read, interchange
+from support import ONCOR, clean_environment, command_line, initial_read, interchange
 
 X12 = "validate show convert audit redact process replay polr conform"
 PACKED, TABLE = "redact replay prices", "import polr prices"
@@ -47,6 +48,10 @@ def _command(values):
     return (
         f'{{"command": "polr_prices", "key": "k", "zone": "Z", "date": "2023-06-01", "values": [{values}]}}'
     )
+
+
+def _charges(count):
+    return "~".join(EXAMPLES["810_02"]).replace("~TDS", "~SLN*1**A~SAC*C**EU*CRE020*0" * count + "~TDS")
 
 
 def _texts(count):
@@ -97,6 +102,11 @@ UNDER = {
         X12,
         lambda: _OPEN + ("MTX" + "*AB" * 20_000 + "~") * 266 + "SE*268*0001~" + TRAILERS,
     ),
+    "loops": (
+        "validate redact process replay",
+        lambda: interchange("867", interval_usage(1) + "PTD*PM~QTY*QD*1~" * 249_980),
+    ),
+    "charges": ("audit process replay", lambda: interchange("810", _charges(249_980), sender=ONCOR)),
     "year": (X12, lambda: interchange("867", interval_usage(35_040))),
     "conversion": ("convert", lambda: interchange("867", interval_usage(142_000))),
     "tiny-transactions": (
