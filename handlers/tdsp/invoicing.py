@@ -165,7 +165,7 @@ def issue(
     warnings: tuple[str, ...] = (),
 ) -> IssuedInvoice:
     """Send an invoice. It takes over the payments and arrears of the withdrawn one that it `follows`."""
-    due = ctx.tariff.period("invoice-due", ctx.now)
+    due = ctx.tariff.due("invoice-due", ctx.now)
     # To the retailer a rejected invoice never existed, so its successor replaces whatever that one did.
     original = (follows.number if follows.state == "cancelled" else follows.original) if follows else ""
     invoice = IssuedInvoice(
@@ -217,7 +217,7 @@ def issue(
 
 def await_payment(ctx: Context, invoice: IssuedInvoice) -> None:
     if invoice.kind != LATE_PAYMENT:  # the fee is one-time, and has a clock of its own
-        due = ctx.tariff.period(PAYMENT, invoice.due)
+        due = ctx.tariff.due(PAYMENT, invoice.due)
         ctx.deadlines.open(PAYMENT, invoice.number, due, esi_id=invoice.esi_id, owed_by=invoice.retailer)
 
 

@@ -29,7 +29,7 @@ _RETAILERS_OWN = ("meter-test", "re-read", "out-of-cycle-read", "self-selected-s
 def _read_due(ctx: Context, kind: str, scheduled: date, read: date | None) -> Due:
     """A tariff may count from the read itself, and not from its scheduled date."""
     if read in (None, scheduled):
-        return ctx.tariff.period(kind, scheduled)
+        return ctx.tariff.due(kind, scheduled)
     return ctx.tariff.due(kind, scheduled, requested=read)
 
 

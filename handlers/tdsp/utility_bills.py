@@ -20,7 +20,7 @@ _RULES = {"utility": "MOU/EC access tariff 4.4.1", "separate": "MOU/EC access ta
 
 def bill_window(ctx: Context) -> Due:
     """For usage that is sent now. The retailer's time runs from its receipt, which ERCOT may delay."""
-    return ctx.tariff.period(PRE_BILL, ctx.tariff.period("ercot-usage", ctx.now).at)
+    return ctx.tariff.due(PRE_BILL, ctx.tariff.due("ercot-usage", ctx.now).at)
 
 
 def bills_of(ctx: Context, esi_id: str) -> list[UtilityBill]:

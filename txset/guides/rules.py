@@ -8,8 +8,9 @@ from typing import NamedTuple
 from txset.guides.standard import DataElement, Slot, StandardSegment, StandardSet
 from txset.x12 import Severity
 
-# How far a rule can be trusted. An essential one is unconfirmed, but no handler can work when it is broken.
-CONFIRMED, ESSENTIAL, UNCONFIRMED = "confirmed", "essential", "unconfirmed"
+# How far a rule can be trusted.
+# A map may also say "essential": unconfirmed, but no handler can work when it is broken.
+CONFIRMED, UNCONFIRMED = "confirmed", "unconfirmed"
 
 
 class Problem(NamedTuple):

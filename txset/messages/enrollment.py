@@ -69,10 +69,6 @@ class Response(Enrollment):
         answer = {"original_reference": request.order_reference, "process": process, "action": ACCEPT}
         return cls(**(echo | answer | fields))
 
-    @classmethod
-    def rejecting(cls, request: Enrollment, *reasons: Reason) -> Self:
-        return cls.accepting(request, action=REJECT, rejections=reasons)
-
 
 class _WithCustomer(Model):
     customer: Customer | None = None

@@ -82,7 +82,7 @@ class Misbilling:
                 and (first := periods.setdefault(period, invoice.reference)) != invoice.reference
             ):
                 text = f"Invoice {first} bills the same period, and is not cancelled."
-                rule = self._tariff.period("send-invoice", period[1]).rule
+                rule = self._tariff.due("send-invoice", period[1]).rule
                 audit.findings = [Discrepancy("duplicate", "", invoice.total, NOTHING, rule, text)]
             self._enter(billing, audit)
             wrong.update([invoice.reference] if audit.findings else [])

@@ -87,7 +87,7 @@ class _Comparison:
             return "It answers something from before the archive starts."
         if sent is None:
             clock = "acknowledge" if either.type == "997" else "invoice-reject"  # the longest time to answer
-            if self._tariff.period(clock, either.at).met_by(self._scope.end):
+            if self._tariff.due(clock, either.at).met_by(self._scope.end):
                 return "It may have been sent after the archive ends."
             if why := self._scope.blind_to(either.type[:3], True):
                 return why

@@ -70,7 +70,7 @@ def acknowledgements(bench: Bench, card: Scorecard) -> None:
     ):
         first = Seen(file, sent, ours, partner, kind, reference, "", esi_id, True, True, "", "")
         what = f"The 997 for the {kind[:3]}{'s' * (count != 1)} of group {control}"
-        due, party = card.tariff.period("acknowledge", first.at), card.scope.receiver(first)
+        due, party = card.tariff.due("acknowledge", first.at), card.scope.receiver(first)
         duty = Duty("acknowledgement", what, party, due, first, reference)
         card.score(
             duty, answered and moment(answered), "" if answered else card.scope.blind_to("997", not ours)
@@ -139,7 +139,7 @@ def _scheduled(history: History) -> Iterator[tuple[Seen, date]]:
 
 def _initial_reads(history: History, card: Scorecard) -> None:
     def duty(seen: Seen, day: date) -> Duty:
-        due = _relayed(card, card.tariff.period("initial-read", day))
+        due = _relayed(card, card.tariff.due("initial-read", day))
         what = f"The 867_04 for the read of {day}"
         return Duty("initial-read", what, _wires_company(card, seen), due, seen, seen.order)
 
@@ -219,7 +219,7 @@ def _payments(history: History, card: Scorecard, bench: Bench, wrong: set[str]) 
     for seen, invoice in each(history, TdspInvoice):
         if invoice.purpose == CANCEL or invoice.total <= 0 or seen.reference in withdrawn:
             continue
-        day = max(filter(None, (invoice.due_date, card.tariff.period("invoice-due", seen.at).day)))
+        day = max(filter(None, (invoice.due_date, card.tariff.due("invoice-due", seen.at).day)))
         query = "select amount, settled from remitted where invoice = ? and partner = ? order by settled"
         owed, paid = invoice.total, None
         for amount, settled in bench.db.execute(query, (seen.reference, seen.partner)):
@@ -228,7 +228,7 @@ def _payments(history: History, card: Scorecard, bench: Bench, wrong: set[str]) 
                 break
         doubt = "No 820 pays it in full, but a dispute or a payment need not show in X12." if not paid else ""
         doubt = doubt or ("The invoice is wrong, so it may have been disputed." * (seen.reference in wrong))
-        what, due = f"Payment of ${invoice.total}", card.tariff.period("payment", day)
+        what, due = f"Payment of ${invoice.total}", card.tariff.due("payment", day)
         card.score(Duty("payment", what, card.scope.receiver(seen), due, seen, seen.reference), paid, doubt)
 
 

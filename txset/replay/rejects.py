@@ -27,8 +27,8 @@ def _window(tariff: Tariff, rejected: Seen) -> Due:
         there, back = (("ercot-usage",),) * 2 if rejected.ours else ((), ())  # both go by way of ERCOT
         return chain(tariff, rejected.at, *there, "usage-reject", *back)
     answered = rejected.acknowledged
-    start = moment(max(answered, rejected.time)) if answered else tariff.period("acknowledge", rejected.at).at
-    return tariff.period("invoice-reject", start)
+    start = moment(max(answered, rejected.time)) if answered else tariff.due("acknowledge", rejected.at).at
+    return tariff.due("invoice-reject", start)
 
 
 def _grounds(seen: Seen, invoice: TdspInvoice, before: History, scope: Scope) -> bool | None:
@@ -107,10 +107,10 @@ def _faults(
 
 def judge_rejects(history: History, scope: Scope, tariff: Tariff, bench: Bench) -> int:
     """Notes each faulty reject, and returns how many rejects there were."""
-    rule, count = tariff.period("invoice-reject", scope.start).rule, 0
+    rule, count = tariff.due("invoice-reject", scope.start).rule, 0
 
     def note(seen: Seen, party: str, kind: str, reference: str, fault: str, why: str) -> None:
-        cited = rule if kind.startswith("810") else tariff.period("usage-reject", scope.start).rule
+        cited = rule if kind.startswith("810") else tariff.due("usage-reject", scope.start).rule
         what = f"The {'824' if seen.type == '824' else '997'} that rejects the {kind}"
         fields = {"party": party, "what": what, "rule": cited, "esi_id": seen.esi_id, "reference": reference}
         if fault == NOT_JUDGED:

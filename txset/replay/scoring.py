@@ -27,7 +27,7 @@ def chain(tariff: Tariff, start: datetime | date | Due, *clocks: str) -> Due:
     """The deadline when every party on the way takes all of its time."""
     due = start if isinstance(start, Due) else None
     for clock in clocks:
-        leg = tariff.period(clock, start.at if isinstance(start, Due) else start)
+        leg = tariff.due(clock, start.at if isinstance(start, Due) else start)
         start = due = replace(leg, rule=f"{due.rule}; {leg.rule}") if due else leg
     assert due is not None
     return due

@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeVar
 
 from txset.clock import CPT
 from txset.messages import Message, MonthlyUsage, Read, UsagePeriod
-from txset.messages.base import same_party
 from txset.tariff import BillingMonth
 
 M = TypeVar("M", bound=Message)
@@ -112,9 +111,6 @@ class Scope(NamedTuple):
 
     def receiver(self, seen: Seen) -> str:
         return seen.partner if seen.ours else self.us
-
-    def is_us(self, duns: str) -> bool:
-        return same_party(self.us, duns)
 
     def blind_to(self, set_id: str, ours: bool) -> str:
         """Why the absence of such a transaction proves nothing, if it does not."""

@@ -134,10 +134,6 @@ class Tariff:
         hours = in_force(self.book.disconnection, day)
         return Reckoning(rule, self.calendars, at, requested).due(hours.not_before if hours else time())
 
-    def period(self, kind: str, at: datetime | date) -> Due:
-        """`due` for a clock that needs only its start."""
-        return self.due(kind, at)
-
     def disconnection_window(
         self, at: datetime, *, requested: date | None = None, coordinated: bool = False
     ) -> DisconnectionWindow:
