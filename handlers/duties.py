@@ -1,6 +1,6 @@
 """Duties that have no transaction, such as notices and answers to complaints. Either role may owe one."""
 
-from txset.engine import Context, RefusedError
+from txset.engine import Context, RefusedError, Role
 from txset.engine.deadlines import US
 from txset.messages.common import CloseDuty, OpenDuty
 
@@ -23,3 +23,8 @@ def open_duty(command: OpenDuty, ctx: Context) -> None:
 def close_duty(command: CloseDuty, ctx: Context) -> None:
     if ctx.deadlines.meet(_KIND, _named(ctx, command)[1], at=ctx.received) is None:
         raise RefusedError(f"No {command.clock} was opened for {command.duns} with that subject.")
+
+
+def keep_duties(role: Role) -> None:
+    role.on(OpenDuty)(open_duty)
+    role.on(CloseDuty)(close_duty)

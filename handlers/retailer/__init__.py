@@ -5,7 +5,10 @@ import pkgutil
 
 from txset.engine import Role
 
+from ..duties import keep_duties
+
 retailer = Role("retailer")
+keep_duties(retailer)
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

@@ -8,7 +8,7 @@ from txset.market.consolidated import Election, SentPreBill, pre_bill_key
 from txset.market.invoice import DELIVERY, FINAL_BILL, MONTHLY
 from txset.market.received_usage import ReceivedUsage
 from txset.messages import ApplicationAdvice, Charge, InvoiceItem, InvoiceLine, MouInvoice, Tax
-from txset.messages.common import CloseDuty, ElectBilling, OpenDuty, SendRejected
+from txset.messages.common import ElectBilling, SendRejected
 from txset.messages.retailer.consolidated import (
     CancelPreBill,
     EnergyCharge,
@@ -21,7 +21,6 @@ from txset.messages.retailer.usage import UsageReceived, UsageWithdrawn
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 from txset.tariff import Due
 
-from ..duties import close_duty, open_duty
 from ..elections import PRE_BILL, default_billing, elect, elections_of, has_options
 from ..objections import MISSED_WINDOW
 from . import retailer
@@ -31,9 +30,6 @@ from .usage import find_usage, usage_of
 VALIDATION = "pre-bill-reject"
 _CORRECTIONS = "MOU/EC access tariff 4.4.1.3"
 _KWH, _SALES_TAX, _ADDED, _WHOLE_TRANSACTION = "KH", "LS", "A", "TR"
-
-retailer.on(OpenDuty)(open_duty)
-retailer.on(CloseDuty)(close_duty)
 
 
 def utility_bills(ctx: Context, usage: ReceivedUsage) -> bool:

@@ -1,20 +1,24 @@
 """Who bills each customer, as the enrollment or the back office says (MOU/EC access tariff 4.4)."""
 
 from txset.engine import Context, RefusedError
-from txset.market.consolidated import Election
+from txset.market.consolidated import BILLERS, Election
 from txset.market.order import Order, order_key
+from txset.market.partner import BillingOption
 from txset.market.premise import Tenure
 from txset.market.usage import MeasuredPeriod
+from txset.messages import EnrollmentRequest
 from txset.messages.base import same_party
-from txset.messages.common import CloseDuty, ElectBilling, OpenDuty
+from txset.messages.common import ElectBilling
 
-from ..duties import close_duty, open_duty
 from ..elections import default_billing, elect, elections_of, has_options
 from . import tdsp
 from .order_book import premise_of
 
-tdsp.on(OpenDuty)(open_duty)
-tdsp.on(CloseDuty)(close_duty)
+_OPTIONS = {biller: option for option, biller in BILLERS.items()}
+
+
+def billing_asked_for(ctx: Context, request: EnrollmentRequest) -> BillingOption | None:
+    return _OPTIONS.get(request.biller) if has_options(ctx) else None
 
 
 def _belongs_to(ctx: Context, esi_id: str, election: Election, tenure: Tenure) -> bool:

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from txset.engine import Context, RefusedError
+from txset.market.consolidated import BILLERS, Election
 from txset.market.order import MOVE_OUTS, Order, Service
 from txset.market.premise import Premise
 from txset.messages import (
@@ -20,9 +21,11 @@ from txset.messages import (
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
 from txset.messages.tdsp.orders import PermitReceived, PermitRequired
 
+from ..elections import elect, retailers_consolidate
 from ..reject_codes import BAD_BILLING, NOT_ALLOWED
 from . import tdsp
 from .answers import ACCEPTED, about_order, answer, reject, repeated, send_notice
+from .billing_options import billing_asked_for
 from .disconnects import review
 from .enrollment_changes import apply_early_amendments
 from .enrollment_checks import bad_second_move_out, conflict_of, refusal_of
@@ -44,7 +47,10 @@ from .usage_requests import history_for
 
 _TRANSITIONS: dict[str, Service] = {"TS": "mass-transition", "AQ": "acquisition"}
 _REGAINS = ("IA", "CR")
-_COMPANY_BILLS, _SECOND_MOVE_OUT = "LDC", "2MR"
+_SECOND_MOVE_OUT = "2MR"
+_NOT_OFFERED = Refusal(
+    BAD_BILLING, "Retailers may not bill the utility's charges.", "MOU/EC access tariff 4.4"
+)
 _INSTRUCTIONS = {
     _SECOND_MOVE_OUT: "Second request: complete it on an estimate if need be.",
     "B44": "Investigate removal of the meter and service.",
@@ -105,7 +111,7 @@ def _bad_terms(
             NOT_ALLOWED, "The request asks for two kinds of order.", "ERCOT Nodal Protocols 15.1.1.8"
         )
     offered = ctx.tariff.figure("company-bills-customers", ctx.today)
-    if request.biller == _COMPANY_BILLS and not offered.value:
+    if request.biller == BILLERS["utility"] and not offered.value:
         return Refusal(BAD_BILLING, "The company does not bill a retailer's customers.", offered.rule)
     return None
 
@@ -118,17 +124,21 @@ def _acceptance(ctx: Context, premise: Premise, order: Order) -> dict[str, Any]:
     return data | {"start": order.scheduled, "statuses": statuses}
 
 
-def enroll_or_move_out(request: EnrollmentRequest | MoveOutRequest, ctx: Context) -> None:
+def _take(ctx: Context, request: EnrollmentRequest | MoveOutRequest) -> Order | None:
+    """The order that the request becomes, unless it is rejected."""
     if (premise := find_premise(ctx, request.esi_id)) is None:
-        return reject(ctx, request, UNKNOWN_PREMISE)
+        reject(ctx, request, UNKNOWN_PREMISE)
+        return None
     order = _order(ctx, premise, request)
     if refusal := refusal_of(ctx, premise, order) or _bad_terms(ctx, premise, request, order):
-        return reject(ctx, request, refusal)
+        reject(ctx, request, refusal)
+        return None
     due = enrollment_due(ctx, premise, order)
     day = order.requested if order.service == "regain" else due.day
     order = order.replace(scheduled=day, leaving=retailer_before(ctx, premise, day))
     if refusal := conflict_of(ctx, premise, order):
-        return reject(ctx, request, refusal)
+        reject(ctx, request, refusal)
+        return None
 
     if order.service == "move-in" and premise.permit_required:
         send_notice(ctx, order)
@@ -143,11 +153,28 @@ def enroll_or_move_out(request: EnrollmentRequest | MoveOutRequest, ctx: Context
     if order.service in MOVE_OUTS:
         move_out_arrived(ctx, premise)
     apply_early_amendments(ctx, order)
-    return review(ctx, premise.esi_id)
+    review(ctx, premise.esi_id)
+    return order
 
 
-tdsp.on(EnrollmentRequest)(enroll_or_move_out)
-tdsp.on(MoveOutRequest)(enroll_or_move_out)
+@tdsp.on(EnrollmentRequest)
+def enroll(request: EnrollmentRequest, ctx: Context) -> None:
+    billing = billing_asked_for(ctx, request)
+    if billing == "retailer" and not retailers_consolidate(ctx):
+        reject(ctx, request, _NOT_OFFERED)
+    elif (order := _take(ctx, request)) and billing:
+        choice = Election(
+            billing=billing,
+            retailer=order.retailer,
+            order=order.reference,
+            membership_id=request.membership_id,
+        )
+        elect(ctx, order.esi_id, choice)
+
+
+@tdsp.on(MoveOutRequest)
+def move_out(request: MoveOutRequest, ctx: Context) -> None:
+    _take(ctx, request)
 
 
 @tdsp.on(PermitReceived)
