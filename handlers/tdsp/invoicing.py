@@ -13,25 +13,22 @@ from txset.market.invoice import (
     LATE_PAYMENT,
     MONTHLY,
     NOTHING,
-    PREMISE_LEVEL,
     BilledLine,
     IssuedInvoice,
     LatePart,
 )
 from txset.market.usage import MeasuredPeriod
-from txset.messages import TdspInvoice
 from txset.messages.tdsp.billing import InvoiceIssued
 from txset.messages.tdsp.corrections import InvoiceCancelled
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
 
 from ..security import note_billing
+from .invoice_layout import transmit
 from .ledger import post
 from .standing import consider_cure
 
 PAYMENT, LATE_FEE, GRACE, PENALTY_GRACE = "payment", "late-fee", "delinquency-grace", "penalty-grace"
 REISSUE, DISPUTE_RESPONSE, DISPUTE_ESCALATION = "invoice-reissue", "dispute-response", "dispute-escalation"
-CHARGED, SHOWN_ONLY = "C", "N"
-_RATE_DIGITS = 9  # all that an 810 has room for
 _HEADING = ("esi_id", "retailer", "kind", "usage_reference", "period", "start", "end", "rate_class")
 
 
@@ -80,60 +77,6 @@ def heading_of(invoice: IssuedInvoice) -> dict[str, Any]:
     return {name: getattr(invoice, name) for name in _HEADING}
 
 
-def _can_state(rate: Decimal) -> bool:
-    return len(str(rate)) <= _RATE_DIGITS or len(rate.as_tuple().digits) <= _RATE_DIGITS
-
-
-def _stated(line: BilledLine) -> dict[str, Any]:
-    charge = {
-        "indicator": CHARGED if line.summed else SHOWN_ONLY,
-        "code": line.code,
-        "amount": line.amount,
-        "description": line.description,
-    }
-    if _can_state(line.rate):  # otherwise the amount stands alone
-        charge |= {
-            "rate": line.rate,
-            "unit": line.unit,
-            "quantity": line.quantity,
-            "registered": line.registered,
-        }
-    return {
-        "charges": (charge,),
-        "completed": line.completed,
-        "order_number": line.order,
-        "invoice_number": line.about,
-    }
-
-
-def _transmit(ctx: Context, invoice: IssuedInvoice) -> None:
-    items = [
-        {
-            "kind": kind,
-            "rate_class": invoice.rate_class if kind == DELIVERY else "",
-            "start": invoice.start,
-            "end": invoice.end,
-            "lines": lines,
-        }
-        for kind in (DELIVERY, PREMISE_LEVEL, BETWEEN_BUSINESSES)
-        if (lines := [_stated(line) for line in invoice.lines if line.item == kind])
-    ]
-    message = {
-        "reference": invoice.number,
-        "esi_id": invoice.esi_id,
-        "usage_reference": invoice.usage_reference,
-        "kind": invoice.kind,
-        "purpose": invoice.purpose,
-        "original_reference": invoice.original,
-        "tdsp": ctx.us,
-        "retailer": ctx.party(invoice.retailer),
-        "due_date": invoice.due,
-        "items": items,
-        "total": invoice.total,
-    }
-    ctx.send(TdspInvoice.model_validate(message), to=invoice.retailer)
-
-
 def _explain(ctx: Context, invoice: IssuedInvoice, basis: Mapping[str, Any]) -> None:
     for line in invoice.lines:
         about = {"order": line.order, "invoice": line.about}
@@ -180,7 +123,7 @@ def issue(
         payments=follows.payments if follows else (),
         late_parts=follows.late_parts if follows else (),
     )
-    _transmit(ctx, invoice)
+    transmit(ctx, invoice)
     _explain(ctx, invoice, basis or {})
     ctx.decide(
         f"The invoice of ${invoice.total} is due on {due.day}.",
@@ -245,7 +188,7 @@ def send_cancel(ctx: Context, invoice: IssuedInvoice) -> IssuedInvoice:
         state="cancel",
         successor=invoice.number,
     )
-    _transmit(ctx, cancel)
+    transmit(ctx, cancel)
     return ctx.records.put(cancel)
 
 

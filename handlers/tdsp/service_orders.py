@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from txset.engine import Context, RefusedError
-from txset.market.order import Location, Order, Service
+from txset.market.order import Order
 from txset.market.premise import Premise
 from txset.messages import Faulty, ServiceOrderRequest
 from txset.messages.base import same_party
@@ -16,7 +16,6 @@ from .answers import ACCEPTED, answer_service, reject_service
 from .disconnects import disconnect_due, review, take_disconnect
 from .early_amendments import park, parked_for
 from .order_book import (
-    contact_of,
     find_premise,
     name_for,
     open_orders,
@@ -25,7 +24,7 @@ from .order_book import (
     unexecute,
     withdraw,
 )
-from .reconnects import reconnect_due, take_reconnect, unsafe_to_energize
+from .reconnects import take_reconnect, unsafe_to_energize
 from .refusals import (
     UNEXECUTABLE,
     UNKNOWN_PREMISE,
@@ -36,83 +35,15 @@ from .refusals import (
     retired,
     too_far_ahead,
 )
+from .service_terms import RECONNECTS, SERVICES, UNDATED, requested_day, service_due, terms_asked
 from .switch_holds import HOLD_PURPOSES, take_hold_request
 
 _ORIGINAL, _CANCEL = "IT", "C"
 _RULE, _CHECKS = "Pro-forma tariff 4.3.3", "ERCOT Retail Market Guide 7.6.3.2"
 
-_SERVICES: dict[str, Service] = {
-    "DC001": "disconnect",
-    "DC005": "disconnect",
-    "DC002": "clearance",
-    "RC001": "reconnect",
-    "RC003": "reconnect",
-    "RC005": "reconnect",
-    "RC002": "clearance-reconnect",
-    "RC004": "reconnect-after-denied-access",
-    "MT001": "meter-test",
-    "RD001": "out-of-cycle-read",
-    "RD002": "re-read",
-}
-# The single codes of these families are not known, so each family is one service.
-_FAMILIES: dict[str, Service] = {
-    "ME": "meter-work",
-    "MM": "meter-work",
-    "GL": "security-light",
-    "SL": "street-light",
-    "TE": "service-call",
-    "FI": "service-call",
-}
-_SERVICES |= {f"{family}{n:03d}": service for family, service in _FAMILIES.items() for n in range(1, 100)}
-
-_CLOCKS = {
-    "clearance": "clearance",
-    "clearance-reconnect": "clearance",
-    "meter-test": "meter-test",
-    "re-read": "re-read",
-    "security-light": "light-repair",
-    "street-light": "light-repair",
-}
-_RECONNECTS = ("reconnect", "reconnect-after-denied-access")
-_UNDATED = (*_RECONNECTS, "meter-test", "re-read")  # their clocks run from receipt, whatever is requested
-_LOCATIONS: dict[str, Location] = {"MTR": "meter", "ROL": "meter-or-premium", "PDL": "premium"}
-
-
-def _due(ctx: Context, premise: Premise, order: Order) -> Due:
-    if order.service in _RECONNECTS:
-        return reconnect_due(ctx, premise, order)
-    own = f"purpose-{order.purpose.lower()}"  # a book may give a purpose code a clock of its own
-    return ctx.tariff.due(
-        own if own in ctx.tariff.book.clocks else _CLOCKS.get(order.service, "field-service"),
-        ctx.received,
-        requested=order.requested,
-        meter=premise.meter_class,
-        ct=premise.ct,
-        three_phase=premise.three_phase or ctx.tariff.schedule(premise.schedule).demand is not None,
-    )
-
 
 def _schedule(ctx: Context, order: Order, due: Due) -> None:
-    schedule(ctx, order, due, dated=order.service not in _UNDATED and order.requested <= due.day)
-
-
-def _requested(request: ServiceOrderRequest) -> date | None:
-    return max(filter(None, (request.requested_date, request.not_before)), default=None)
-
-
-def _terms(ctx: Context, request: ServiceOrderRequest, service: Service) -> dict[str, Any]:
-    """The fields of an order that this request gives."""
-    places = [_LOCATIONS[each.code] for each in request.answers if each.yes and each.code in _LOCATIONS]
-    terms = {
-        "requested": _requested(request),
-        "priority": request.priority
-        and ctx.tariff.priority("reconnect" if service in _RECONNECTS else service, request.priority),
-        "location": places[0] if places and service == "disconnect" else None,
-        "special_needs": request.special_needs,
-        "notes": (*(note.text for note in request.notes), *(f"Pole {n}" for n in request.pole_numbers)),
-        "contact": contact_of(request.customer.contact if request.customer else None),
-    }
-    return {name: value for name, value in terms.items() if value}
+    schedule(ctx, order, due, dated=order.service not in UNDATED and order.requested <= due.day)
 
 
 def _bad_date(ctx: Context, requested: date) -> Refusal | None:
@@ -147,7 +78,7 @@ def _duplicate(ctx: Context, order: Order) -> Refusal | None:
             order.requested,
             order.notes,
         )
-        if order.service in _UNDATED or same_work:
+        if order.service in UNDATED or same_work:
             return Refusal(DUPLICATE, f"A {order.service} is already pending.", _RULE)
     return None
 
@@ -155,7 +86,7 @@ def _duplicate(ctx: Context, order: Order) -> Refusal | None:
 def _take(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
     if request.special_needs:  # a later order that is silent about it must not undo this
         premise = ctx.records.put(premise.replace(reported_special_needs=True))
-    if (service := _SERVICES.get(request.purpose)) is None:
+    if (service := SERVICES.get(request.purpose)) is None:
         refusal = Refusal(NOT_ALLOWED, "The purpose code is not one that we work.", _RULE)
         reject_service(ctx, request, ctx.sender.duns, refusal)
         return
@@ -171,7 +102,7 @@ def _take(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
         scheduled=ctx.received.date(),
         purpose=request.purpose,
         follows=request.original_reference,
-    ).replace(**_terms(ctx, request, service))
+    ).replace(**terms_asked(ctx, request, service))
     if service == "reconnect":
         take_reconnect(ctx, premise, order)
     elif problem := _bad_date(ctx, order.requested) or _not_available(ctx, premise, order):
@@ -181,7 +112,7 @@ def _take(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
     elif problem := _duplicate(ctx, order):
         reject_service(ctx, order, order.retailer, problem)
     else:
-        _schedule(ctx, order, _due(ctx, premise, order))
+        _schedule(ctx, order, service_due(ctx, premise, order))
     if taken := _named(ctx, premise, request.reference):
         for early in parked_for(ctx, taken):
             assert isinstance(early, ServiceOrderRequest)
@@ -199,10 +130,10 @@ def _change(ctx: Context, premise: Premise, order: Order, terms: dict[str, Any])
     if order.status == "held":
         ctx.records.put(changed)
         return
-    due = (disconnect_due if order.service == "disconnect" else _due)(ctx, premise, changed)
+    due = (disconnect_due if order.service == "disconnect" else service_due)(ctx, premise, changed)
     running = ctx.deadlines.get(order.service, order.reference, esi_id=order.esi_id)
     same_work = changed.location == order.location and (
-        order.service in _UNDATED or changed.requested == order.requested
+        order.service in UNDATED or changed.requested == order.requested
     )
     if running and same_work and running.due < due.at:  # such a change buys the company no time
         due = Due(running.due, order.scheduled, False, running.rule, running.steps)
@@ -221,7 +152,7 @@ def _amend(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None
         else:
             park(ctx, request, retailer, cancels=cancels)
         return
-    requested, refusal = _requested(request), None
+    requested, refusal = requested_day(request), None
     if not order.is_open:
         refusal = Refusal(ALREADY_DONE, f"The order is already {order.status}.", _RULE)
     elif not cancels and request.purpose != order.purpose:
@@ -236,7 +167,7 @@ def _amend(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None
         why = Refusal(UNEXECUTABLE, "The retailer cancelled the order.", "ERCOT Retail Market Guide 7.6.3.8")
         unexecute(ctx, order, why, "cancelled")
     else:
-        _change(ctx, premise, order, _terms(ctx, request, order.service))
+        _change(ctx, premise, order, terms_asked(ctx, request, order.service))
 
 
 def _not_entitled(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> Refusal | None:
@@ -250,8 +181,8 @@ def _not_entitled(ctx: Context, premise: Premise, request: ServiceOrderRequest) 
 @tdsp.urgent(ServiceOrderRequest)
 def keeps_the_lights_on(request: ServiceOrderRequest) -> bool:
     """A reconnect may be due within the hour (6.1.2.1(6)), and a cancel must beat its disconnect."""
-    service = _SERVICES.get(request.purpose)
-    return service in _RECONNECTS or (service == "disconnect" and request.action == _CANCEL)
+    service = SERVICES.get(request.purpose)
+    return service in RECONNECTS or (service == "disconnect" and request.action == _CANCEL)
 
 
 @tdsp.on(ServiceOrderRequest)
