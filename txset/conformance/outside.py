@@ -1,44 +1,29 @@
 """Plays a scenario against an outside system, which takes one party's place at the far end of a gateway."""
 
-import json
 import re
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from txset.clock import Clock, central, system_clock
 from txset.conformance.judge import judge
-from txset.conformance.market import Market, Party
+from txset.conformance.market import Market
 from txset.conformance.moving import Move
+from txset.conformance.remote import FarEnd, Remote
 from txset.conformance.results import Entry, Result, StepResult
 from txset.conformance.runner import Run, load_into, party_settings, reporting
 from txset.conformance.scenario import Expect, Scenario, ScenarioError, Step
-from txset.engine import Engine, Input, Output
 from txset.engine.bookkeeping import Counter
-from txset.engine.commands import is_commands
-from txset.x12 import Group, Interchange, Reader
 
 _POLL = 0.05
-_NEXT_INTERCHANGE = re.compile(rb"(?<![A-Z0-9])(?=ISA[^\w\s]\d\d[^\w\s])")
 _ANSWERS_BY_NUMBER = re.compile(r"\b(AK1\*\w+|TA1)\*\d")
 _UNANSWERED = ("quarantined", "duplicate_ignored")  # what a step expects when no 997 is owed
-
-
-class FarEnd(Protocol):
-    """A gateway as a system's partners see it."""
-
-    def submit(self, name: str, body: bytes) -> None: ...
-
-    def take(self) -> list[tuple[str, bytes]]:
-        """The name and the bytes of all that the system has put out since the last time."""
-
-    def close(self) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,43 +35,6 @@ class Outside:
     x12_only: bool = False
     as_written: bool = False
     clock: Clock = system_clock
-
-
-def _is_event(line: bytes) -> bool:
-    try:
-        return isinstance(json.loads(line)["event"], str)
-    except (ValueError, KeyError, TypeError, RecursionError):
-        return False
-
-
-class _Remote(Party):
-    """Its engine never works. It only supplies the maps and the addresses."""
-
-    is_ours = False
-
-    def __init__(self, end: FarEnd, x12_only: bool, move: Move | None, engine: Engine) -> None:
-        super().__init__(engine)
-        self._end, self._x12_only, self._move = end, x12_only, move
-
-    def _is_stray(self, body: bytes) -> bool:
-        return self._move is not None and self._move.is_anothers(body.decode("latin-1"))
-
-    def _outputs(self, name: str, body: bytes) -> Iterator[Output]:
-        if is_commands(body[:4096]):
-            for line in () if self._x12_only else body.splitlines():
-                if line.strip() and not self._is_stray(line):
-                    yield Output("events" if _is_event(line) else "x12", "unknown", name, line)
-            return
-        for part in _NEXT_INTERCHANGE.split(body):
-            if part.strip(b"\xef\xbb\xbf \t\r\n") and not self._is_stray(part):
-                envelopes = [item for item in Reader(part) if isinstance(item, Interchange | Group)]
-                yield Output("x12", envelopes[-1].receiver if envelopes else "unknown", name, part)
-
-    def _work(self, inputs: list[Input]) -> list[Output]:
-        for each in inputs:
-            body = b"".join(each.chunks)
-            self._end.submit(f"{Path(each.name).stem}.{'jsonl' if is_commands(body) else 'edi'}", body)
-        return [output for name, body in self._end.take() for output in self._outputs(name, body)]
 
 
 def _find_party(scenario: Scenario, wanted: str) -> str | None:
@@ -236,7 +184,7 @@ def _play(
         raise ScenarioError("only test data (ISA15) is sent to an outside system")
     with closing(outside.connect(settings[party].duns)) as end:
         end.take()  # what was there before
-        stand_ins = {party: partial(_Remote, end, outside.x12_only, move)}
+        stand_ins = {party: partial(Remote, end, outside.x12_only, move)}
         with Market(settings, outside.clock() if move else scenario.start, stand_ins=stand_ins) as market:
             scenario = scenario.replace(given=_given(scenario, market, party, outside.x12_only))
             _OutsideRun(scenario, market, move, party, outside, rehearsal).play(result)

@@ -4,7 +4,6 @@ import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -142,19 +141,6 @@ def load_into(result: Result) -> Scenario:
     return scenario
 
 
-def play(
-    scenario: Scenario,
-    result: Result,
-    start: datetime,
-    *,
-    daemons: bool = False,
-    new_store: Callable[[], str] = lambda: SCRATCH,
-) -> Result:
-    with reporting(result), Market(party_settings(scenario, new_store), start, daemons=daemons) as market:
-        Run(scenario, market).play(result)
-    return result
-
-
 def run_scenario(
     path: Path, *, daemons: bool = False, new_store: Callable[[], str] = lambda: SCRATCH
 ) -> Result:
@@ -165,5 +151,6 @@ def run_scenario(
     result = Result(path, path.name)
     with reporting(result):
         scenario = load_into(result)
-        play(scenario, result, scenario.start, daemons=daemons, new_store=new_store)
+        with Market(party_settings(scenario, new_store), scenario.start, daemons=daemons) as market:
+            Run(scenario, market).play(result)
     return result

@@ -7,7 +7,7 @@ from txset.cli.app import COULD_NOT_RUN, FINDINGS, JsonFlag, app, print_json
 from txset.errors import TxsetError, printable
 
 if TYPE_CHECKING:
-    from txset.conformance.outside import FarEnd
+    from txset.conformance.remote import FarEnd
     from txset.conformance.results import Result
 
 _MARKS = {"passed": "ok", "partly run": "part", "not run": "skip"}
