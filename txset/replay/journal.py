@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import sqlalchemy as sa
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import DBAPIError
 
 from txset.engine.bookkeeping import digest
 from txset.engine.commands import is_commands
@@ -20,6 +20,7 @@ from txset.replay.bench import ARCHIVE, Bench
 from txset.replay.recording import Recorder
 from txset.replay.traffic import seconds
 from txset.store import Owner, Row, Unit, schema
+from txset.store.database import StoreError, database_url
 
 _SQLITE = b"SQLite format 3\0"
 _PAGE = 500
@@ -36,20 +37,20 @@ def is_store(location: str) -> bool:
 
 def _database(location: str) -> tuple[sa.Engine, str]:
     try:
-        url = sa.make_url(location) if "://" in location else sa.URL.create("sqlite", database=location)
-    except (ArgumentError, ValueError):
-        raise TxsetError("the archive is neither a path nor a database URL") from None
+        url = database_url(location)
+    except StoreError:
+        raise TxsetError(
+            "the archive is neither a path nor the URL of a SQLite or PostgreSQL store"
+        ) from None
     if url.get_backend_name() == "sqlite":
         path = Path(url.database or "")
         # Without a log beside it nobody has the store open, and `immutable` then leaves no file behind.
         mode = "mode=ro" if Path(f"{path}-wal").exists() else "mode=ro&immutable=1"
         uri = f"{path.resolve().as_uri()}?{mode}"
         return sa.create_engine("sqlite://", creator=lambda: sqlite3.connect(uri, uri=True)), str(path)
-    if url.get_backend_name() not in ("postgres", "postgresql"):
-        raise TxsetError(f"a store is SQLite or PostgreSQL, not {url.get_backend_name()}")
     options = {"postgresql_readonly": True, "isolation_level": "REPEATABLE READ"}
     try:
-        database = sa.create_engine(url.set(drivername="postgresql+psycopg"), execution_options=options)
+        database = sa.create_engine(url, execution_options=options)
     except ImportError:
         raise TxsetError("PostgreSQL needs its driver: install txset with the extra [postgres]") from None
     return database, url.set(query={}).render_as_string(hide_password=True)
