@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from txset.conformance.judge import ALARMS
-from txset.conformance.markup import tag
 from txset.conformance.results import Entry, Result, StepResult
 from txset.market.partner import KNOWN_PARTNERS
+from txset.markup import tag
 
 _MARGIN = 60  # for the dates
 _LANE = 250

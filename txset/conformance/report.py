@@ -3,15 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from xml.etree.ElementTree import Element, tostring
+from xml.etree.ElementTree import Element
 
 from txset.conformance.diagram import sequence_diagram
-from txset.conformance.markup import Child, tag
 from txset.conformance.results import Entry, Result, StepResult
+from txset.markup import Child, page, tag
 
 _MAX_BODY = 20_000  # characters shown of one transaction
 _MAX_LINKS = 5
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2330; background: #fff; max-width: 1100px;
   margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
@@ -122,20 +121,13 @@ def html_report(results: Sequence[Result]) -> bytes:
         (_badge(r.status), str(n), tag("a", r.name, href=f"#s{n}"), str(r.steps_passed), str(len(r.not_run)))
         for n, r in enumerate(results, 1)
     ]
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("title", "Conformance report"),
-        tag("style", _STYLE),
-    )
     legend = (
         "An arrow is a transaction, a box a back-office command, and a rounded label an event. "
         "Point at one to read it. A 997 that accepts everything is not drawn."
     )
-    body = tag(
-        "body",
+    return page(
+        "Conformance report",
+        _STYLE,
         tag("h1", "Conformance report"),
         tag("p", summary(results)),
         _table(("Result", "No.", "Scenario", "Steps passed", "Not run"), overview),
@@ -145,7 +137,4 @@ def html_report(results: Sequence[Result]) -> bytes:
         tag("h2", "Rules covered"),
         tag("p", "The rules behind the decisions and deadlines of the steps that passed.", class_="quiet"),
         _rules(results),
-    )
-    return (
-        b"<!doctype html>\n" + tostring(tag("html", head, body, lang="en"), "unicode", method="html").encode()
     )

@@ -1,16 +1,15 @@
-"""The report as one HTML page, with no script and nothing to fetch. Every value is escaped."""
+"""The report as one HTML page, with no script and nothing to fetch."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from html import escape
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
-from txset.errors import printable
+from txset.markup import page, tag
 from txset.replay.report import FAULTS, Report, Row
 from txset.replay.report_layout import NUMBERS, Table, conclusions, dollars, heading, tables
 
 _ROWS = 500
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
 :root { color-scheme: light dark; --ink: #1c2430; --dim: #5b6675; --line: #d9dee5; --page: #fff;
   --card: #f4f6f9; --good: #2c7bb6; --late: #e69f00; --bad: #c5331f }
@@ -54,18 +53,15 @@ _TIMELINESS = {"on_time": "good", "late": "late", "missing": "bad"}
 _Bar = tuple[str, Sequence[tuple[str, float]], str]  # a label, each part's colour and percent, and a figure
 
 
-def _chart(title: str, legend: dict[str, str], bars: Sequence[_Bar]) -> Iterator[str]:
+def _chart(title: str, legend: dict[str, str], bars: Sequence[_Bar]) -> Iterator[Element]:
     if not bars:
         return
-    keys = "".join(
-        f'<small><i class="{c}"></i>{name.replace("_", " ")}</small>' for name, c in legend.items()
-    )
-    yield f'<figure><figcaption>{escape(title)}{keys}</figcaption><div class="bars">'
+    keys = (tag("small", tag("i", class_=c), name.replace("_", " ")) for name, c in legend.items())
+    cells = []
     for label, parts, figure in bars[:40]:
-        drawn = "".join(f'<i class="{c}" style="width:{w:.2f}%;min-width:3px"></i>' for c, w in parts if w)
-        yield f'<span>{escape(printable(label))}</span><span class="bar">{drawn}</span>'
-        yield f'<span class="n">{escape(figure)}</span>'
-    yield "</div></figure>"
+        drawn = (tag("i", class_=c, style=f"width:{w:.2f}%;min-width:3px") for c, w in parts if w)
+        cells += [tag("span", label), tag("span", *drawn, class_="bar"), tag("span", figure, class_="n")]
+    yield tag("figure", tag("figcaption", title, *keys), tag("div", *cells, class_="bars"))
 
 
 def _rate_bars(report: Report, field: str) -> list[_Bar]:
@@ -88,7 +84,7 @@ def _dollar_bars(amounts: Sequence[tuple[str, Decimal]]) -> list[_Bar]:
     ]
 
 
-def _charts(report: Report) -> Iterator[str]:
+def _charts(report: Report) -> Iterator[Element]:
     yield from _chart("On time, by duty", _TIMELINESS, _rate_bars(report, "kind"))
     yield from _chart("On time, by party", _TIMELINESS, _rate_bars(report, "party"))
     causes: list[Row] = report.summary["misbilled_by_cause"]
@@ -102,7 +98,7 @@ def _charts(report: Report) -> Iterator[str]:
         yield from _chart(title, {"pays more": "bad", "pays less": "good"}, _dollar_bars(amounts))
 
 
-def _cards(report: Report) -> Iterator[str]:
+def _cards(report: Report) -> Iterator[Element]:
     invoices = report.summary["invoices"]
     for label, value, is_fault in (
         ("missed deadlines", report.count("missed_deadlines"), True),
@@ -113,42 +109,38 @@ def _cards(report: Report) -> Iterator[str]:
         ("not judged", report.count("not_judged"), False),
     ):
         figure = dollars(value) if isinstance(value, Decimal) else f"{value:,}"
-        yield f'<div class="{"fault" if value and is_fault else "plain"}"><b>{figure}</b>{label}</div>'
+        yield tag("div", tag("b", figure), label, class_="fault" if value and is_fault else "plain")
 
 
-def _table(table: Table) -> Iterator[str]:
+def _table(table: Table) -> Iterator[Element]:
     is_money = {"since_cancelled"} if table.name == "misbilled_by_cause" else set()
     kinds = [
         "n" if n in NUMBERS or n in is_money else "prose" if n in _PROSE else "short" for n in table.columns
     ]
-    yield f'<h2>{escape(table.title)}</h2><div class="scroll"><table>'
-    for tag, row in (("th", table.headings), *(("td", row) for row in table.rows)):
-        cells = (
-            f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for kind, cell in zip(kinds, row, strict=True)
-        )
-        yield f"<tr>{''.join(cells)}</tr>"
-    yield "</table></div>"
+
+    def row(name: str, cells: Sequence[str]) -> Element:
+        return tag("tr", *(tag(name, cell, class_=kind) for kind, cell in zip(kinds, cells, strict=True)))
+
+    yield tag("h2", table.title)
+    rows = (row("th", table.headings), *(row("td", cells) for cells in table.rows))
+    yield tag("div", tag("table", *rows), class_="scroll")
     if table.left_off:
-        yield f'<p class="dim">The first {_ROWS} rows. All are in csv/{table.name.replace("_", "-")}.csv.</p>'
-
-
-def _page(report: Report) -> Iterator[str]:
-    title, scope = map(escape, heading(report))
-    yield '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-    yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-    yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
-    yield f"<title>{title}</title><style>{_STYLE}</style></head><body>"
-    yield f'<h1>{title}</h1><p class="dim">{scope}</p>'
-    yield from ('<div class="cards">', *_cards(report), "</div>")
-    yield from ("<ul>", *(f"<li>{escape(line)}</li>" for line in conclusions(report)), "</ul>")
-    yield from ('<div class="charts">', *_charts(report), "</div>")
-    # The faults come before the long table of rates.
-    for table in sorted(tables(report, _ROWS), key=lambda each: each.name not in FAULTS):
-        yield from _table(table)
-    if inferences := [f"<li>{escape(printable(line))}</li>" for line in report.inferences()]:
-        yield from ("<h2>What was taken as given</h2><ul>", *inferences, "</ul>")
-    yield "</body></html>\n"
+        file = f"csv/{table.name.replace('_', '-')}.csv"
+        yield tag("p", f"The first {_ROWS} rows. All are in {file}.", class_="dim")
 
 
 def write_html(report: Report, path: Path) -> None:
-    path.write_text("\n".join(_page(report)), encoding="utf-8", newline="\n")
+    title, scope = heading(report)
+    body = [
+        tag("h1", title),
+        tag("p", scope, class_="dim"),
+        tag("div", *_cards(report), class_="cards"),
+        tag("ul", *(tag("li", line) for line in conclusions(report))),
+        tag("div", *_charts(report), class_="charts"),
+    ]
+    # The faults come before the long table of rates.
+    for table in sorted(tables(report, _ROWS), key=lambda each: each.name not in FAULTS):
+        body += _table(table)
+    if inferences := [tag("li", line) for line in report.inferences()]:
+        body += [tag("h2", "What was taken as given"), tag("ul", *inferences)]
+    path.write_bytes(page(title, _STYLE, *body))
