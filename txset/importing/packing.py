@@ -56,9 +56,9 @@ class _ShortReads:
 
 def open_zip(file: IO[bytes], room: Room) -> zipfile.ZipFile:
     """zipfile never gives more of a member than its declared size, but only deflate gets there by steps."""
-    archive = zipfile.ZipFile(_ShortReads(file))  # type: ignore[call-overload]
+    archive = zipfile.ZipFile(_ShortReads(file))
     entries = archive.infolist()
     room.count(len(entries))
     if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
         raise PackingError("it uses another method than deflate; pack it again as an ordinary zip")
-    return archive  # type: ignore[no-any-return]
+    return archive
