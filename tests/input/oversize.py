@@ -1,7 +1,7 @@
 """Runs the reading commands within 1 GB of address space, on inputs past each limit and just under it.
 
 python tests/input/oversize.py [WORD...] runs the cases and commands whose names hold all the words.
-It needs Linux, about 300 MB of disk, and a quarter of an hour for everything.
+It needs Linux, about 300 MB of disk, and half an hour for everything.
 """
 
 import gzip
@@ -115,7 +115,7 @@ UNDER = {
     ),
     "interchanges": (
         "validate process",
-        lambda: "".join(interchange("867", initial_read(f"R{n}"), control=n) for n in range(1, 250_001)),
+        lambda: "".join(interchange("867", initial_read(f"R{n}"), control=n) for n in range(1, 100_001)),
     ),
     "command": ("process", lambda: _command("{}," * 249_000 + "{}")),
     "command-text": ("process", lambda: _command('"' + "\U0001f4a1" * 7_990_000 + '"')),

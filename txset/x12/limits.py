@@ -16,8 +16,8 @@ MAX_FILE_FINDINGS = 10_000  # that are listed, of each severity
 
 # The most that one file may hold of each
 MAX_IN_FILE = {
-    "interchanges": 250_000,
-    "groups": 250_000,
+    "interchanges": 100_000,
+    "groups": 100_000,
     "transactions": 500_000,
     "segments outside any transaction": MAX_TRANSACTION,
     "transactions with no SE": 10_000,
