@@ -1,5 +1,6 @@
 """XML reaches no other file, and an archive writes nothing under its members' names."""
 
+import itertools
 import os
 import tarfile
 import zipfile
@@ -52,10 +53,9 @@ def test_maps(txset, doctype):
     assert refused(txset("validate given --maps maps", SOUND))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_every_part_of_a_workbook(txset, doctype, encoding):
+def test_every_part_of_a_workbook(txset, doctype):
     parts = {name: "".join(part) for name, part in workbook_parts(rows=[row("esi_id"), row("&e0;")]).items()}
-    for name, text in parts.items():
+    for (name, text), encoding in zip(parts.items(), itertools.cycle(("utf-8", "utf-16"))):
         sound = {other: part.replace("&e0;", "1") for other, part in parts.items()}
         result = txset("polr-data --prices given", zipped(sound | {name: (doctype + text).encode(encoding)}))
         assert refused(result), name

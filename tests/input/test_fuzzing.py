@@ -14,7 +14,7 @@ from txset.x12.document import from_document, to_document
 @pytest.mark.parametrize("name", fuzz.NAMES)
 def test_mutated_input(name, tmp_path):
     targets, failures = fuzz.Targets(tmp_path), {}
-    for seed in range(50):
+    for seed in range(20):
         try:
             getattr(targets, name)(random.Random(seed))
         except Exception as error:

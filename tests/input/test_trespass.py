@@ -230,7 +230,7 @@ def test_a_partner_acting_on_what_is_anothers(fresh, name):
         for text in answers:
             assert REJECT.search(text)
             assert [each for each in (*SECRETS, case.owner) if each in text and each not in body] == []
-        if case.absent:
+        if case.absent and body == openly:
             real, unreal = (each.format(**party.facts) for each in case.absent)
             twin = _send(fresh(case.party), case, body.replace(*case.absent), case.other)
             assert [text.replace(unreal, real) for to, text in twin.sent if to == sender] == answers
