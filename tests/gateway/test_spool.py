@@ -189,3 +189,13 @@ def test_only_the_old_draft_of_a_killed_worker_is_swept_away(spool, tmp_path):
     os.utime(old, (0, 0))
     assert spool.check() == []
     assert list((tmp_path / "outbox").iterdir()) == [new]
+
+
+def test_a_file_does_not_pass_an_earlier_one_as_both_become_old_enough(spool, tmp_path, monkeypatch):
+    for name in ("a", "b"):
+        (tmp_path / "inbox" / name).write_bytes(X12)
+    written = (tmp_path / "inbox" / "b").stat().st_ctime
+    moments = iter([written + 1])  # the first look at the clock is too early for both
+    monkeypatch.setattr(readiness, "WHOLE", 1000)
+    monkeypatch.setattr("txset.gateway.spool.time.time", lambda: next(moments, written + 2000))
+    assert [each.name for each in spool.fetch(wait=60)] == ["a", "b"]

@@ -107,7 +107,10 @@ class Spool:
         for entry in _finished_files(self._inbox):
             with suppress(FileNotFoundError):
                 waiting.append((entry.stat().st_ctime_ns, entry.name))
-        self._listed = deque(name for _, name in sorted(waiting))
+        now = time.time()  # one moment for all, or a file could pass one that was too new an instant before
+        self._listed = deque(
+            name for at, name in sorted(waiting) if not 0 <= now - at / 1e9 < readiness.WHOLE
+        )
         names = set(self._listed)
         self._patience = {version: each for version, each in self._patience.items() if version[0] in names}
 
