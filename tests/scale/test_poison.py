@@ -43,8 +43,8 @@ def role_that_dies(of):
     return role
 
 
-def restart_until_done(open_wires, db):
-    for _ in range(12):
+def restart_until_done(open_wires, db, restarts=12):
+    for _ in range(restarts):
         wires = open_wires(db, role_that_dies(Death))
         wires.engine.enlist()
         with suppress(Death):
@@ -70,6 +70,20 @@ def test_what_kills_the_process_is_found_and_held(db, open_wires, form):
     assert [row.esi_id for row in wires.rows(schema.decisions)] == [
         wires.esi_id(n) for n in numbers if n != 13
     ]
+
+
+def test_an_input_that_kills_whatever_reads_it_is_held(open_wires, tmp_path, monkeypatch):
+    def read(text):
+        if "poke-13" in (text := "".join(text)):
+            raise Death
+        return read_entries([text])
+
+    read_entries, db = commands.read_entries, str(tmp_path / "t.db")
+    monkeypatch.setattr(commands, "read_entries", read)
+    wires = open_wires(db, role_that_dies(Death))
+    wires.receive(*wires.commands("poke", range(40)).splitlines())
+    wires = restart_until_done(open_wires, db, 14)
+    assert (len(quarantine.items(wires.engine.store)), len(wires.rows(schema.decisions))) == (1, 39)
 
 
 def test_a_handler_that_calls_exit_is_held_at_once(open_wires):

@@ -15,8 +15,7 @@ from txset.market.record import Index, Record
 from txset.store import Records
 
 DEATHS = 4  # with the same item alone in hand, before it is quarantined
-
-_KILLED = Failure("crashed", f"The process died {DEATHS} times while it was handling this.")
+_DEATHS_IN_CUTTING = 12  # that runs no handler and can take long, so the cause is seldom the input
 
 
 class Suspect(Record):
@@ -58,9 +57,10 @@ def narrowed(turn: Turn, task: Task, failure: Failure) -> Turn | None:
 
 def after_deaths(turn: Turn, task: Task, deaths: int) -> Turn:
     """Smaller pieces do no harm, so they are tried early. Any process may be killed now and then."""
-    smaller = narrowed(turn, task, _KILLED) or turn
-    if smaller.step in ("split", "scatter"):
-        if deaths < DEATHS:
-            return smaller if deaths >= 2 else turn
-        return turn._replace(step="hold", detail=json.dumps(_KILLED))
+    failure = Failure("crashed", f"The process died {deaths} times while it was handling this.")
+    smaller = narrowed(turn, task, failure) or turn
+    if smaller.step in ("split", "scatter") or turn.step == "split":
+        if deaths >= _DEATHS_IN_CUTTING:
+            return turn._replace(step="hold", detail=json.dumps(failure))
+        return smaller if deaths >= 2 and turn.step != "split" else turn
     return smaller if deaths >= DEATHS else turn

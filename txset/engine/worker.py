@@ -82,7 +82,8 @@ class Worker:
 
     def enlist(self) -> None:
         self._store.other_workers()
-        self.is_enlisted, self._wary_for = True, _WARY_FOR
+        with self._store.view() as view:
+            self.is_enlisted, self._wary_for = True, _WARY_FOR if backlog.front(view) else 0
 
     def turn(self, advance: Advance = None) -> Tally | None:
         """None when nothing is waiting."""
@@ -105,7 +106,8 @@ class Worker:
             tasks = backlog.one_commit(front)
             is_flood = _is_overdue(view, max(tasks, key=lambda task: task.arrived_at.timestamp()), BATCH)
         if len(tasks) < len(front) or is_flood:
-            self._sort()
+            if self._wary_for <= 0:  # sorting reads many inputs with no note of which is in hand
+                self._sort()
             with self._store.view() as view:
                 if pressing := backlog.pressing(view):
                     return _plan(backlog.one_commit(pressing), in_order=False)
