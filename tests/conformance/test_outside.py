@@ -189,7 +189,7 @@ def test_the_command_tests_a_running_daemon(gateway, request, tmp_path):
         )
         resources.callback(daemon.terminate)
         assert any(b"serving" in line for line in daemon.stderr)
-        options = ["--party", "tdsp", "--quiet", "0.3", "--junit", "results.xml", "--html", "report.html"]
+        options = ["--party", "tdsp", "--settle", "0.3", "--junit", "results.xml", "--html", "report.html"]
         options += ["--queue-prefix", prefix, "--json"] if gateway == "rabbitmq" else []
         done = run("conform", FLIGHTS / "move-in-with-permit.scenario.yaml", *place, *options, cwd=tmp_path)
     assert done.returncode == 0, done.stdout + done.stderr

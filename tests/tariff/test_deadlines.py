@@ -147,7 +147,7 @@ def test_a_disconnect_due_on_a_barred_day_says_so(run):
 
 
 def test_every_listed_kind_answers(run, oncor):
-    kinds = [each["kind"] for each in json.loads(run("deadline --list --json").out)["kinds"]]
+    kinds = [each["clock"] for each in json.loads(run("tariff clocks --json").out)["clocks"]]
     assert {"priority-move-in", "self-selected-switch", "invoice-due"} < set(kinds)
     assert all(oncor.due(kind, date(2026, 6, 9), meter="non-standard").rule for kind in kinds)
 
@@ -164,7 +164,7 @@ def test_ordinary_spellings_are_read(run, at):
     [
         ("movein --at 2026-06-09T10:00", "did you mean move-in"),
         ("move-in", "--at"),
-        ("--at 2026-06-09T10:00", "--list"),
+        ("--at 2026-06-09T10:00", "KIND"),
         ("move-in --at 2026-06-09", "depends on the time of day"),
         ("move-in --at 2026-03-08T02:30", "the clocks skip that hour"),
         ("move-in --at '6/9/2026 13:00 pm'", "24-hour clock"),

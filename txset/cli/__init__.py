@@ -9,8 +9,11 @@ from txset.cli import commands
 from txset.cli.app import COULD_NOT_RUN, app
 from txset.errors import TxsetError, printable
 
+_PANELS = ("Run", "Operations", "Look at X12", "Tariff", "Test")  # their order in --help
+
 for _module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{_module.name}")
+app.registered_commands.sort(key=lambda command: _PANELS.index(command.rich_help_panel or ""))
 
 
 def main() -> None:

@@ -22,8 +22,10 @@ app = typer.Typer(
 )
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-RoleFlag = Annotated[str | None, typer.Option("--role", help="Our market role: tdsp, retailer or ercot.")]
-DunsFlag = Annotated[str | None, typer.Option("--duns", help="Our DUNS or DUNS+4 number.")]
+RoleFlag = Annotated[
+    str | None, typer.Option("--role", metavar="ROLE", help="Our market role: tdsp, retailer or ercot.")
+]
+DunsFlag = Annotated[str | None, typer.Option("--duns", metavar="DUNS", help="Our DUNS or DUNS+4 number.")]
 DbFlag = Annotated[str | None, typer.Option("--db", metavar="URL", help="The store: a URL or a SQLite file.")]
 TariffFlag = Annotated[
     str | None, typer.Option("--tariff", metavar="NAME|PATH", help="The tariff book (default: oncor).")

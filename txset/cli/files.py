@@ -13,7 +13,7 @@ from txset.errors import TxsetError
 if TYPE_CHECKING:
     from txset.guides import Catalogue, Policy
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or - for standard input.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Files, or - for standard input.")]
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A file, or - for standard input.")]
 
 STDIN = Path("-")

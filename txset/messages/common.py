@@ -54,7 +54,7 @@ class ElectBilling(Command):
 
 class _Duty(Command):
     clock: Annotated[str, Field(pattern=r"^[a-z0-9-]{1,60}$")] = Field(
-        description="As `txset deadline --list` names it."
+        description="As `txset tariff clocks` names it."
     )
     duns: Duns = Field(description="The other party.")
     subject: Annotated[str, Field(pattern=r"^[ -~]{1,80}$")] = Field(description="Your name for the matter.")

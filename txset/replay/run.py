@@ -51,7 +51,6 @@ class Options:
     manifest: Path | None = None
     until: datetime | None = None
     what_if: str | None = None  # a second tariff book
-    restart: bool = False
     progress: Progress = _unwatched
 
 
@@ -197,7 +196,7 @@ def replay(archive: str | Path, out: Path, settings: Settings, options: Options 
     other, fingerprint = load_tariff(options.what_if) if options.what_if else None, run.fingerprint()
     _claim(out, [archive, *(path for _, path in options.imports)])
     with closing(Bench(out / WORK)) as bench:
-        resumed = bench.fact("fingerprint") == fingerprint and (out / STORE).exists() and not options.restart
+        resumed = bench.fact("fingerprint") == fingerprint and (out / STORE).exists()
     _remove(out, _PRODUCTS if resumed else (WORK, *_STORE_FILES, *_PRODUCTS))
     with closing(Bench(out / WORK)) as bench:
         if not resumed:

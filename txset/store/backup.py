@@ -14,7 +14,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from txset.store import schema
-from txset.store.database import Owner, Store, StoreError, database_url
+from txset.store.database import NO_STORE, Owner, Store, StoreError, database_url
 
 _SQLITE, _POSTGRESQL = b"SQLite format 3\0", b"PGDMP"  # how their files begin
 
@@ -136,7 +136,7 @@ def _run(
 def back_up(location: str, file: Path) -> Survey:
     """The store as it was at one moment."""
     if (found := survey(location)).format is None:
-        raise StoreError(f"{found.name}: there is no store here; give --db or --spool")
+        raise StoreError(f"{found.name}: {NO_STORE}")
     with _new_file(file) as draft:
         if path := sqlite_file(location):
             _copy_sqlite(path, draft, "rw")

@@ -24,6 +24,7 @@ _PATIENCE = {
     "keepalives_interval": "10",
     "keepalives_count": "3",
 }
+NO_STORE = "there is no store here; serve, process and import make one, and --db or --spool names another"
 
 
 class StoreError(TxsetError):
@@ -102,7 +103,7 @@ class Store:
         elif self._file and create and not read_only:
             self._file.parent.mkdir(parents=True, exist_ok=True)
         elif self._file and not self._file.exists():
-            raise StoreError(f"{self.name}: there is no store here; give --db or --spool")
+            raise StoreError(f"{self.name}: {NO_STORE}")
         try:
             self.database = sa.create_engine(url, hide_parameters=True, **options)
         except ImportError:
@@ -210,7 +211,7 @@ class Store:
         if found and found > schema.REVISION:
             raise StoreError(f"{self.name}: the store has format {found}, which needs a newer txset")
         if read_only and not found:
-            raise StoreError(f"{self.name}: there is no store here; give --db or --spool")
+            raise StoreError(f"{self.name}: {NO_STORE}")
         if read_only:
             raise StoreError(
                 f"{self.name}: the store has the older format {found}; `txset status` updates it"

@@ -52,9 +52,7 @@ def _document(result: "Result") -> dict[str, Any]:
 
 @app.command(rich_help_panel="Test")
 def conform(
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Scenario files, or folders of them.")
-    ],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Scenario files, or folders of them.")],
     junit: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the results as JUnit XML.")
     ] = None,
@@ -75,7 +73,7 @@ def conform(
         str, _outside(metavar="NAME|ROLE", help="The party that it plays, where a scenario has several.")
     ] = "",
     wait: Annotated[float, _outside(min=0, max=86_400, metavar="SECONDS", help="For its answers.")] = 30,
-    quiet: Annotated[
+    settle: Annotated[
         float, _outside(min=0, max=3600, metavar="SECONDS", help="The silence that ends a step.")
     ] = 1,
     x12_only: Annotated[
@@ -101,7 +99,7 @@ def conform(
     if not (spool or broker) and (party or queue_prefix or x12_only or as_written):
         raise TxsetError("say where the outside system is, with --spool DIR or --broker URL")
     connect = partial(_far_end, spool, broker, queue_prefix)
-    outside = Outside(connect, party, wait, quiet, x12_only=x12_only, as_written=as_written)
+    outside = Outside(connect, party, wait, settle, x12_only=x12_only, as_written=as_written)
     logging.getLogger("txset").setLevel(logging.ERROR)
     results = []
     for path in [found for given in paths for found in find_scenarios(given)]:

@@ -45,7 +45,7 @@ def console(
     ] = "127.0.0.1",
     allow_host: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Another name to answer to; needs a password. May be repeated."),
+        typer.Option(metavar="NAME", help="Another name to answer to; needs a password. Repeatable."),
     ] = None,
     db: DbFlag = None,
     spool: SpoolFlag = None,

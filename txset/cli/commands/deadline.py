@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 
 @app.command(rich_help_panel="Tariff")
 def deadline(
-    kind: Annotated[str | None, typer.Argument(help="The clock, such as move-in. See --list.")] = None,
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When the clock starts, such as 2026-06-09T14:30.")
-    ] = None,
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="Such as move-in. `txset tariff clocks` lists them.")
+    ],
+    at: Annotated[str, typer.Option(metavar="TIME", help="When the clock starts, such as 2026-06-09T14:30.")],
     requested: Annotated[str | None, typer.Option(metavar="DATE", help="The order's requested date.")] = None,
     meter: Annotated[
         str, typer.Option(metavar="standard|ams-m|non-standard", help="The premise's class of meter.")
@@ -33,7 +33,6 @@ def deadline(
     new_meter: Annotated[bool, typer.Option("--new-meter", help="A meter must be installed.")] = False,
     ct: Annotated[bool, typer.Option("--ct", help="The meter is not a self-contained kWh meter.")] = False,
     three_phase: Annotated[bool, typer.Option("--three-phase", help="The meter is three-phase.")] = False,
-    list_kinds: Annotated[bool, typer.Option("--list", help="List the book's clocks.")] = False,
     tariff: TariffFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -42,12 +41,6 @@ def deadline(
     from txset.tariff.spelling import read_day, read_moment
 
     book = load_tariff(setting("tariff", tariff, "oncor"))
-    if list_kinds:
-        return _list(book, as_json)
-    if kind is None:
-        raise TxsetError("name a clock, such as move-in; `txset deadline --list` shows them all")
-    if at is None:
-        raise TxsetError("say when the clock starts, as in --at 2026-06-09T14:30")
     requested_day = None if requested is None else read_day("--requested", requested)
 
     def reckon(start: datetime) -> "Due":
@@ -100,13 +93,3 @@ def _barred(book: "Tariff", due: "Due") -> list[str]:
         f"No disconnection may be performed that day ({window.rule}). {window.reason} "
         f"The next chance is {window.next_allowed:%a %Y-%m-%d %H:%M}."
     ]
-
-
-def _list(book: "Tariff", as_json: bool) -> None:
-    clocks = sorted(book.book.clocks.items())
-    if as_json:
-        print_json({"kinds": [{"kind": name, "about": clock.about} for name, clock in clocks]})
-        return
-    width = max(len(name) for name, _ in clocks)
-    for name, clock in clocks:
-        print(printable(f"{name:<{width}}  {clock.about}"))

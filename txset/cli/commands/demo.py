@@ -45,7 +45,8 @@ def demo(
         bool, typer.Option("--console", help="Play a whole summer around it, and serve the console on that.")
     ] = False,
     role: Annotated[
-        str | None, typer.Option("--role", help="Whose console: retailer (the default), tdsp or ercot.")
+        str | None,
+        typer.Option("--role", metavar="ROLE", help="Whose console: retailer (the default), tdsp or ercot."),
     ] = None,
     port: PortFlag = DEFAULT_PORT,
     as_json: JsonFlag = False,

@@ -13,10 +13,10 @@ _SHOWN = 10
 def generate(
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder for the archive.")],
     premises: Annotated[int, typer.Option(metavar="N", help="How many premises.")] = 50,
-    months: Annotated[int, typer.Option(metavar="M", help="How many months.")] = 2,
-    seed: Annotated[int, typer.Option(metavar="S", help="The same arguments give the same bytes.")] = 1,
+    months: Annotated[int, typer.Option(metavar="N", help="How many months.")] = 2,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same arguments give the same bytes.")] = 1,
     start: Annotated[str, typer.Option(metavar="DATE", help="The first day.")] = "2023-05-01",
-    faults: Annotated[str, typer.Option(metavar="A,B", help=f"Faults to plant: {_FAULTS}")] = "",
+    faults: Annotated[str, typer.Option(metavar="NAME,...", help=f"Faults to plant: {_FAULTS}")] = "",
     activity: Annotated[
         int, typer.Option(metavar="N", help="Moves, switches and service orders a month for 100 premises.")
     ] = 15,

@@ -1,7 +1,4 @@
 import json
-from typing import Annotated
-
-import typer
 
 from txset import config
 from txset.cli.app import BrokerFlag, DbFlag, DunsFlag, EnvironmentFlag, RoleFlag, SpoolFlag, TariffFlag, app
@@ -55,14 +52,13 @@ def init(
     broker: BrokerFlag = None,
     db: DbFlag = None,
     tariff: TariffFlag = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
 ) -> None:
     """Write a commented txset.toml, with the flags that are given filled in."""
     from txset.engine import Settings, load_role
 
     path = config.config_path()
-    if path.exists() and not force:
-        raise TxsetError(f"{path} exists already; give --force to replace it")
+    if path.exists():
+        raise TxsetError(f"{path} exists already; edit it, or remove it first")
     flags = {
         "role": role,
         "duns": duns,

@@ -1,6 +1,5 @@
-"""txset polr: one provider of last resort price, with its working. txset polr-data feeds the daemon."""
+"""txset polr: one provider of last resort price, with its working."""
 
-import hashlib
 import itertools
 import re
 import sys
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json, to_json
+from txset.cli.app import JsonFlag, TariffFlag, app, print_json
 from txset.cli.files import total_size
 from txset.config import setting
 from txset.errors import TxsetError, printable
@@ -25,15 +24,6 @@ if TYPE_CHECKING:
 _X12 = re.compile(rb"ISA\W0\d\W|ST\W867\W")
 _TOTAL = "Usage without intervals"
 _OTHERS = "Non-bypassable charges"
-
-Prices = Annotated[
-    list[Path] | None,
-    typer.Option(metavar="CSV", help="ERCOT's prices: CSV, xlsx, a zip or a folder. Repeatable."),
-]
-Profiles = Annotated[
-    list[Path] | None,
-    typer.Option(metavar="FILE", help="ERCOT's backcasted profiles. Repeatable.", rich_help_panel=_TOTAL),
-]
 
 
 class _Usage(NamedTuple):
@@ -50,11 +40,14 @@ def polr(
     customer_class: Annotated[
         str, typer.Option("--class", metavar="medium|large", help="50 kW up to 1 MW, or 1 MW and over.")
     ],
-    zone: Annotated[str, typer.Option(metavar="Z", help="The load zone, such as LZ_NORTH.")],
+    zone: Annotated[str, typer.Option(metavar="ZONE", help="The load zone, such as LZ_NORTH.")],
+    prices: Annotated[
+        list[Path],
+        typer.Option(metavar="PATH", help="ERCOT's prices: CSV, xlsx, a zip or a folder. Repeatable."),
+    ],
     usage: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An 867, or a table of interval_end,kwh.")
     ] = None,
-    prices: Prices = None,
     kw: Annotated[
         str | None, typer.Option(metavar="N", help="The period's demand. Default: the 867's, or no meter.")
     ] = None,
@@ -62,9 +55,12 @@ def polr(
         str | None, typer.Option(metavar="$/MWh", help="The medium floor. Default: derived from the prices.")
     ] = None,
     territory: Annotated[
-        str | None, typer.Option(metavar="Z,Z", help="The load zones from which the floor is derived.")
+        str | None, typer.Option(metavar="ZONE,...", help="The load zones from which the floor is derived.")
     ] = None,
-    profiles: Profiles = None,
+    profiles: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="ERCOT's backcasted profiles. Repeatable.", rich_help_panel=_TOTAL),
+    ] = None,
     profile: Annotated[
         str | None, typer.Option(metavar="ID", help="Such as BUSMEDLF_NCENT.", rich_help_panel=_TOTAL)
     ] = None,
@@ -99,8 +95,6 @@ def polr(
 
     if (name := customer_class.strip().lower()) not in ("medium", "large"):
         raise TxsetError(f"--class: {customer_class!r} is not medium or large")
-    if not prices:
-        raise TxsetError("--prices: give ERCOT's real-time settlement point prices for the period")
     book, zone, warnings = load_tariff(setting("tariff", tariff, "oncor")), zone_name(zone), list[str]()
     if usage and not (kwh or start or end):
         used = _read_usage(usage, book)
@@ -252,29 +246,3 @@ def _show(priced: "PolrPrice") -> None:
         print(printable(f"  {line.working}"))
     rate = "" if priced.rate is None else f"  ${priced.rate} per kWh"
     print(f"{'Total':<{width}}  {priced.total:>14,}{rate}")
-
-
-@app.command("polr-data", rich_help_panel="Operations")
-def polr_data(
-    prices: Prices = None,
-    profiles: Profiles = None,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A load zone or profile to keep. Repeatable.")
-    ] = None,
-) -> None:
-    """Print ERCOT's price and profile files as commands, for `txset send` or `txset process`."""
-    from txset.importing.ercot_files import read_prices, read_profiles
-    from txset.tariff.polr_intervals import profile_name, zone_name
-
-    if not (prices or profiles):
-        raise TxsetError("give --prices or --profiles")
-    zones = read_prices(prices or [], set(map(zone_name, only)) if only else None)
-    shapes = read_profiles(profiles or [], set(map(profile_name, only)) if only else None)
-    if (prices and not zones.days) or (profiles and not shapes.days):
-        found = ", ".join([*sorted(zones.seen), *sorted(shapes.seen)][:20]) or "no load zone or profile"
-        raise TxsetError(f"nothing was found to send; the files have {found}")
-    for command, field, series in (("polr_prices", "zone", zones), ("polr_profile", "profile", shapes)):
-        for name, day in sorted(series.days, key=lambda key: key[::-1]):
-            body = {"command": command, field: name, "date": day, "values": series(name, day)}
-            key = hashlib.sha256(to_json(body).encode()).hexdigest()[:16]
-            print(to_json({"key": f"{name}/{day}/{key}"} | body))

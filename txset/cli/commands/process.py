@@ -26,7 +26,7 @@ def process(
     ],
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="FILE...", help="X12 or JSON commands. With none, only time passes."),
+        typer.Argument(metavar="FILE", help="X12 or JSON commands. With none, only time passes."),
     ] = None,
     now: NowFlag = None,
     role: RoleFlag = None,

@@ -68,9 +68,14 @@ def _show(store: "Store", items: list[dict[str, Any]], as_json: bool) -> None:
 @app.command("quarantine", rich_help_panel="Operations")
 def quarantine_command(
     action: Annotated[
-        Action, typer.Argument(case_sensitive=False, help="show prints an item's bytes.")
+        Action,
+        typer.Argument(
+            metavar="ACTION", case_sensitive=False, help="list, show (its bytes), retry or dismiss."
+        ),
     ] = Action.list,
-    numbers: Annotated[list[int] | None, typer.Argument(metavar="ITEM...")] = None,
+    numbers: Annotated[
+        list[int] | None, typer.Argument(metavar="ITEM", help="Numbers from the list.")
+    ] = None,
     everything: Annotated[
         bool, typer.Option("--all", help="Every held item; for list, settled ones too.")
     ] = False,

@@ -61,20 +61,30 @@ def rate(
             metavar="NAME[=N]", help="Such as led-55:guard=2. Repeatable.", rich_help_panel=_UNMETERED
         ),
     ] = None,
-    point_of_delivery: Annotated[
-        bool, typer.Option(help="Bill the city's street lighting charge here.", rich_help_panel=_UNMETERED)
-    ] = True,
+    no_point_of_delivery: Annotated[
+        bool,
+        typer.Option(
+            "--no-point-of-delivery",
+            help="The city's street lighting charge is billed elsewhere.",
+            rich_help_panel=_UNMETERED,
+        ),
+    ] = False,
     extra_spans: Annotated[
-        int, typer.Option(min=0, help="Spans beyond one for each light.", rich_help_panel=_UNMETERED)
+        int,
+        typer.Option(metavar="N", min=0, help="Spans beyond one for each light.", rich_help_panel=_UNMETERED),
     ] = 0,
     extra_poles: Annotated[
-        int, typer.Option(min=0, help="Ornamental poles without a light.", rich_help_panel=_UNMETERED)
+        int,
+        typer.Option(
+            metavar="N", min=0, help="Ornamental poles without a light.", rich_help_panel=_UNMETERED
+        ),
     ] = 0,
     devices: Annotated[
-        int, typer.Option(min=0, help="The number of unmetered devices.", rich_help_panel=_UNMETERED)
+        int,
+        typer.Option(metavar="N", min=0, help="The number of unmetered devices.", rich_help_panel=_UNMETERED),
     ] = 0,
     device_watts: Annotated[
-        int, typer.Option(min=0, help="The maximum load of each.", rich_help_panel=_UNMETERED)
+        int, typer.Option(metavar="N", min=0, help="The maximum load of each.", rich_help_panel=_UNMETERED)
     ] = 0,
     tariff: TariffFlag = None,
     as_json: JsonFlag = False,
@@ -99,7 +109,7 @@ def rate(
         non_profit=non_profit,
         efficiency_exempt=efficiency_exempt,
         lamps=_lamps(lamp or []),
-        point_of_delivery=point_of_delivery,
+        point_of_delivery=not no_point_of_delivery,
         extra_spans=extra_spans,
         extra_poles=extra_poles,
         devices=devices,

@@ -1,6 +1,5 @@
 """txset receivables: the wires company's aging, invoice register, ledger and held reads."""
 
-import sys
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from txset.cli import exporting
 from txset.cli.app import DbFlag, JsonFlag, SpoolFlag, app, print_json
 from txset.cli.session import open_store
 from txset.clock import system_clock
@@ -44,19 +44,19 @@ def _print_table(columns: Sequence[str], rows: list[dict[str, Any]]) -> None:
 
 @app.command(rich_help_panel="Operations")
 def receivables(
-    report: Annotated[str, typer.Argument(help="aging, invoices, ledger, accounts or held.")] = "aging",
+    report: Annotated[
+        str, typer.Argument(metavar="REPORT", help="aging, invoices, ledger, accounts or held.")
+    ] = "aging",
     retailer: Annotated[str | None, typer.Option(metavar="DUNS", help="Only this retailer.")] = None,
     on: Annotated[str | None, typer.Option(metavar="DATE", help="Age to this day (default: today).")] = None,
-    esi_id: Annotated[str | None, typer.Option("--esi-id", help="Only this premise's invoices.")] = None,
+    esi_id: exporting.EsiId = None,
     since: Annotated[str | None, typer.Option(metavar="DATE", help="Invoices issued on or after.")] = None,
     until: Annotated[str | None, typer.Option(metavar="DATE", help="Invoices issued on or before.")] = None,
     status: Annotated[
-        str | None, typer.Option(help="Only invoices that are open, delinquent, paid...")
+        str | None, typer.Option(metavar="NAME", help="Only invoices that are open, delinquent, paid...")
     ] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that is safe in a spreadsheet.")] = False,
-    ids_as_text: Annotated[
-        bool, typer.Option("--ids-as-text", help='In CSV write ids as ="123", to keep every digit.')
-    ] = False,
+    ids_as_text: exporting.IdsAsText = False,
     db: DbFlag = None,
     spool: SpoolFlag = None,
     as_json: JsonFlag = False,
@@ -64,7 +64,6 @@ def receivables(
     """Show a wires company's aging, invoice register, ledger, account balances or held reads."""
     from txset.reports import receivables as reports
     from txset.reports.aging import AMOUNTS, receivables_by_age
-    from txset.reports.spreadsheet import write_csv
     from txset.tariff.spelling import read_day
 
     if report not in _FILTERS:
@@ -110,6 +109,6 @@ def receivables(
             print_json({report: list(rows)})
         elif as_csv:
             cells = ([row[name] for name in columns] for row in rows)
-            write_csv(chain([columns], cells), sys.stdout, ids_as_text=ids_as_text)
+            exporting.write(chain([columns], cells), None, ids_as_text)
         else:
             _print_table(columns, list(rows))

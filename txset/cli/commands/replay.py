@@ -57,10 +57,12 @@ def replay(
     ],
     imports: Annotated[
         list[str] | None,
-        typer.Option("--import", metavar="KIND=FILE", help="Opening state, such as premises=premises.csv."),
+        typer.Option(
+            "--import", metavar="KIND=FILE", help="Opening state, such as premises=old.csv. Repeatable."
+        ),
     ] = None,
     manifest: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Arrival times, in the columns file and arrived_at.")
+        Path | None, typer.Option(metavar="FILE", help="A CSV of arrival times: file,arrived_at.")
     ] = None,
     until: Annotated[
         str | None, typer.Option(metavar="TIME", help="When the archive ends (default: with its last file).")
@@ -68,7 +70,6 @@ def replay(
     what_if: Annotated[
         str | None, typer.Option(metavar="NAME|PATH", help="Also price the invoices under this tariff book.")
     ] = None,
-    restart: Annotated[bool, typer.Option("--restart", help="Do not resume an interrupted replay.")] = False,
     role: RoleFlag = None,
     duns: DunsFlag = None,
     db: Annotated[
@@ -100,7 +101,6 @@ def replay(
         manifest=manifest,
         until=parse_time(until) if until else None,
         what_if=what_if,
-        restart=restart,
         progress=_progress,
     )
     outcome = replaying.replay(archive, out, settings, options)

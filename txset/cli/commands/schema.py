@@ -14,7 +14,12 @@ class Subject(StrEnum):
 
 
 @app.command(rich_help_panel="Operations")
-def schema(subject: Annotated[Subject, typer.Argument(case_sensitive=False)], role: RoleFlag = None) -> None:
+def schema(
+    subject: Annotated[
+        Subject, typer.Argument(metavar="SUBJECT", case_sensitive=False, help="commands or events.")
+    ],
+    role: RoleFlag = None,
+) -> None:
     """Print the JSON Schema of a role's back-office commands or events."""
     from txset.engine import load_role
     from txset.engine.setup import with_common_commands

@@ -39,7 +39,8 @@ _COUNTED_ONLY = ("waiting", "done_late")  # unless asked for by name
 @app.command(rich_help_panel="Operations")
 def status(
     section: Annotated[
-        str | None, typer.Argument(help=f"Only one of {', '.join(_TITLES).replace('_', '-')}.")
+        str | None,
+        typer.Argument(metavar="SECTION", help=f"Only one of {', '.join(_TITLES).replace('_', '-')}."),
     ] = None,
     within: Annotated[int, typer.Option(metavar="HOURS", min=0, max=100_000, help="What is soon.")] = 24,
     limit: Annotated[int, typer.Option(metavar="N", min=0, max=10**6, help="Items on a page.")] = 10,

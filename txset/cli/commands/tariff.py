@@ -14,7 +14,10 @@ from txset.errors import TxsetError, printable
 @app.command(rich_help_panel="Tariff")
 def tariff(
     part: Annotated[
-        str, typer.Argument(help="check, schedules, rates, services, clocks, figures or calendars.")
+        str,
+        typer.Argument(
+            metavar="PART", help="check, schedules, rates, services, clocks, figures or calendars."
+        ),
     ] = "check",
     schedule: Annotated[str | None, typer.Option(metavar="NAME", help="Only this schedule's rates.")] = None,
     on: Annotated[
