@@ -3,7 +3,7 @@ import re
 
 import pytest
 import sqlalchemy as sa
-from support import ERCOT, ONCOR, initial_read, interchange, transaction
+from support import ERCOT, ONCOR, RETAILER, initial_read, interchange, transaction
 
 from txset.engine import Input, RefusedError, quarantine, turns
 
@@ -60,6 +60,8 @@ def test_control_numbers_count_for_each_partner_and_survive_a_restart(bench):
     [
         (reads("R1", sender="999999999"), "unknown-sender"),
         (reads("R1", receiver="999999999"), "wrong-receiver"),
+        (reads("R1").replace(ERCOT, "999999999", 1), "unknown-sender"),
+        (reads("R1").replace(RETAILER, "999999999", 1), "wrong-receiver"),
         (reads("R1", usage="P"), "wrong-environment"),
         (transaction("867", initial_read()), "no-envelope"),
         ("<html>502</html>", "unreadable"),

@@ -14,7 +14,7 @@ from txset.engine.context import Context
 from txset.engine.deadlines import ACKNOWLEDGEMENT
 from txset.engine.job import BATCH, BATCH_SEGMENTS, Failure, Item, Job
 from txset.engine.outgoing import Route
-from txset.engine.partners import address, answers_to
+from txset.engine.partners import address, answers_to, fits_envelope
 from txset.engine.transactions import policy_for, take_transactions
 from txset.errors import printable
 from txset.guides import Verdict
@@ -85,13 +85,20 @@ def _sender(job: Job, survey: _Survey) -> Partner | Failure:
         partners[partner.duns] = partner
     if len(partners) > 1:
         return Failure("unknown-sender", "Its groups come from different partners.")
+    (partner,) = partners.values()
+    if not fits_envelope(job.setup.us, interchange.receiver):
+        why = f"Its ISA is addressed to {quoted(interchange.receiver)}. If that is us, make it our isa_id."
+        return Failure("wrong-receiver", why)
+    if not fits_envelope(partner, interchange.sender):
+        why = f"Its GS is from {partner.duns}, whose isa_id is not {quoted(interchange.sender)}."
+        return Failure("unknown-sender", why)
     if interchange.is_test != (settings.environment == "test") and interchange.elements[15] in ("T", "P"):
         kind = "test" if interchange.is_test else "production"
         return Failure(
             "wrong-environment",
             f"It is {kind} data (ISA15), and this is the {settings.environment} environment.",
         )
-    return partners.popitem()[1]
+    return partner
 
 
 def _reply_route(job: Job, partner: Partner, interchange: Interchange, group: Group | None) -> Route:

@@ -20,6 +20,11 @@ def answers_to(partner: Partner, name: str) -> bool:
     return name == partner.isa_id or same_party(partner.duns, name)
 
 
+def fits_envelope(partner: Partner, isa_id: str) -> bool:
+    """An ISA often has a bare DUNS, or one with a suffix such as T, where the GS has a DUNS+4."""
+    return isa_id == partner.isa_id or isa_id[:9] == partner.duns[:9]
+
+
 class Partners:
     def __init__(self, records: Records, configured: Mapping[str, Partner]) -> None:
         self._records = records
