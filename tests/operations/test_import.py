@@ -86,5 +86,5 @@ def test_the_columns_of_a_kind(txset):
 
 def test_what_cannot_run(txset):
     assert "it can import partners, premises" in txset("import customers a.csv", a_csv=PARTNERS).err
-    for line in ("partners", "partners absent.csv", "partners .", "partners a.csv --column A=nothing"):
+    for line in ("partners", "partners absent.csv", "partners .", "partners a.csv --heading A=nothing"):
         assert txset(f"import {line}").status == 2

@@ -8,4 +8,4 @@ def test_a_column_that_may_protect_a_customer_is_never_ignored_unasked(txset, he
     refused = txset("import premises a.csv", a_csv=rows)
     assert refused.status == 1
     assert "must not be disconnected" in refused.out + refused.err
-    assert txset(f"import premises a.csv --column '{heading}='").status == 0
+    assert txset(f"import premises a.csv --heading '{heading}='").status == 0

@@ -198,7 +198,7 @@ def test_a_workbook_gives_its_own_dates_and_numbers(load):
         ("", None, "The file is empty."),
         (f"{ESI_ID},CUSTOMER\n", None, "no row of headings"),
         ("name,zip\nCUSTOMER,75201\n", 1, "this column is missing"),
-        (f"esi_id,multipler\n{ESI_ID},40\n", 1, "--column 'multipler=multiplier'"),
+        (f"esi_id,multipler\n{ESI_ID},40\n", 1, "--heading 'multipler=multiplier'"),
         (f"esi_id,zip,Zip Code\n{ESI_ID},75201,75202\n", 1, "both name this column"),
         (f"esi_id,name\n{ESI_ID},RETAIL, CO\n", 2, "needs quotes"),
         (f'esi_id,notes\n{ESI_ID},"open\n{ESI_ID},\n', 2, "quotation mark"),

@@ -19,9 +19,9 @@ ORDER = interchange(
 )
 
 
-def redact(text, *flags):
+def redact(text, **variables):
     Path("a.edi").write_text(text)
-    return CliRunner().invoke(app, ["redact", "a.edi", *flags], catch_exceptions=False).stdout
+    return CliRunner().invoke(app, ["redact", "a.edi"], env=variables, catch_exceptions=False).stdout
 
 
 def esi_id_in(text):
@@ -40,7 +40,7 @@ def test_personal_data_goes_and_the_rest_stays_valid():
 def test_separate_runs_agree_whatever_the_delimiters_and_another_key_does_not():
     other = interchange("867", f"BPT*SU*R1*20230601~REF*Q5**{ESI_ID}", sender=ERCOT)
     piped = redact(other.replace("*", "|").replace("~", "\n")).replace("|", "*")
-    assert esi_id_in(redact(ORDER)) == esi_id_in(piped) != esi_id_in(redact(ORDER, "--key", "other"))
+    assert esi_id_in(redact(ORDER)) == esi_id_in(piped) != esi_id_in(redact(ORDER, TXSET_REDACT_KEY="other"))
     assert Path("config/txset/redact.key").stat().st_mode & 0o077 == 0
 
 

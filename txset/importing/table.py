@@ -51,7 +51,7 @@ def _names(kind: Kind, options: Options) -> dict[str, Column | None]:
     names |= own
     for heading, name in options.headings.items():
         if name and squeezed(name) not in own:
-            raise TxsetError(f"--column: {kind.name} has no column {name!r}; --columns lists them")
+            raise TxsetError(f"--heading: {kind.name} has no column {name!r}; --columns lists them")
         names[squeezed(heading)] = own.get(squeezed(name))
     return names
 
@@ -161,24 +161,28 @@ class _Table:
         place, before = Place(self._file, header.row), len(self._outcome.problems)
         refuse = partial(self._outcome.refuse, place)
         for name in self._missing(header):
-            refuse(name, f"this column is missing; if it has another heading, give --column 'HEADING={name}'")
+            refuse(
+                name, f"this column is missing; if it has another heading, give --heading 'HEADING={name}'"
+            )
         absent = {squeezed(each.name): each.name for each in self._kind.columns if each not in header.columns}
         taken: dict[str, Any] = {}
         for heading, column in zip(header.headings, header.columns, strict=True):
             if column and column.name in taken:
                 both = f"{taken[column.name]!r} and {heading!r}"
-                refuse(column.name, f"{both} both name this column; remove one, or give --column 'HEADING='")
+                refuse(column.name, f"{both} both name this column; remove one, or give --heading 'HEADING='")
             elif column:
                 taken[column.name] = heading
             elif heading is not None and (name := squeezed(str(heading))) not in self._names:
                 # Ignoring a misspelt heading would quietly give every row that column's default.
                 if close := difflib.get_close_matches(name, absent, 1, 0.8):
                     meant = absent[close[0]]
-                    advice = f"give --column '{heading}={meant}', or --column '{heading}=' to ignore it"
+                    advice = f"give --heading '{heading}={meant}', or --heading '{heading}=' to ignore it"
                     refuse(meant, f"the heading {heading!r} is close to this column's; {advice}")
                 elif _PROTECTION.search(name.lower()):
                     why = f"the heading {heading!r} may mark customers who must not be disconnected"
-                    advice = f"give --column '{heading}=COLUMN' (see --columns), or '{heading}=' to ignore it"
+                    advice = (
+                        f"give --heading '{heading}=COLUMN' (see --columns), or '{heading}=' to ignore it"
+                    )
                     refuse("", f"{why}; {advice}")
                 else:
                     self._note(f"the column {heading!r} is not one of {self._kind.name}, and was ignored")

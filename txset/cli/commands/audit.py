@@ -25,9 +25,7 @@ _LAST_PROBLEMS = 10
 
 @app.command(rich_help_panel="Tariff")
 def audit(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Files of 810s, or folders of them.")
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files of 810s, or folders of them.")],
     tariff: TariffFlag = None,
     maps: MapsFlag = None,
     as_json: JsonFlag = False,

@@ -57,9 +57,11 @@ def _json_text(document: dict[str, Any]) -> str:
 @app.command(rich_help_panel="Look at X12")
 def convert(
     file: File,
-    to: Annotated[Form, typer.Option(case_sensitive=False, help="The form to write.")],
+    to: Annotated[
+        Form, typer.Option(metavar="json|xml|x12", case_sensitive=False, help="The form to write.")
+    ],
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Where to write; else standard output.")
+        Path | None, typer.Option(metavar="FILE", help="Where to write (default: standard output).")
     ] = None,
 ) -> None:
     """Turn X12 into JSON or XML, or either back into the same bytes."""

@@ -32,21 +32,30 @@ _PROBLEMS_SHOWN = 50
 @app.command("import", rich_help_panel="Operations")
 def import_(
     kind: Annotated[
-        str, typer.Argument(help="partners, premises, reads, intervals, customers, or any command's name.")
+        str,
+        typer.Argument(
+            metavar="KIND", help="partners, premises, reads, intervals, customers, or any command's name."
+        ),
     ],
-    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="CSV or xlsx.")] = None,
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE", help="CSV or xlsx.")] = None,
     columns: Annotated[bool, typer.Option("--columns", help="List the kind's columns, and stop.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check every row, and store none.")] = False,
     date_order: Annotated[
-        Literal["mdy", "dmy"] | None, typer.Option(help="How to read a date such as 01/02/2026.")
+        Literal["mdy", "dmy"] | None,
+        typer.Option(metavar="mdy|dmy", help="How to read a date such as 01/02/2026."),
     ] = None,
     decimal_mark: Annotated[
-        Literal["point", "comma"] | None, typer.Option(help="How to read a number such as 1,234.")
+        Literal["point", "comma"] | None,
+        typer.Option(metavar="point|comma", help="How to read a number such as 1,234."),
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="HEADING=COLUMN", help="What a heading means. HEADING= ignores it."),
+        typer.Option(
+            "--heading",
+            metavar="HEADING=COLUMN",
+            help="What a heading means. HEADING= ignores it. Repeatable.",
+        ),
     ] = None,
     batch: Annotated[
         str, typer.Option(metavar="LABEL", help="Take rows as new, unless imported under this label.")
@@ -76,7 +85,7 @@ def import_(
     if not files:
         raise TxsetError(f"give the files to import; `txset import {kind} --columns` says what they hold")
     if any("=" not in each for each in column or ()):
-        raise TxsetError("write --column like 'Premise No=esi_id', or like 'Notes=' to ignore a column")
+        raise TxsetError("write --heading like 'Premise No=esi_id', or like 'Notes=' to ignore a column")
     options = Options(
         dry_run=dry_run,
         date_order=date_order,

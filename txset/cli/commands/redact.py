@@ -17,20 +17,18 @@ from txset.errors import TxsetError, printable
 def redact(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="X12 files, folders or archives, or - for standard input."),
+        typer.Argument(metavar="PATH", help="X12 files, folders or archives, or - for standard input."),
     ],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A new folder for the copies; else standard output.")
-    ] = None,
-    key: Annotated[
-        str | None,
-        typer.Option(
-            envvar="TXSET_REDACT_KEY", help="The secret that decides the masks (default: one kept for you)."
-        ),
+        Path | None,
+        typer.Option(metavar="DIR", help="A new folder for the copies (default: standard output)."),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Mask names, addresses, phones and ESI IDs, the same way in every file."""
+    """Mask names, addresses, phones and ESI IDs, the same way in every file.
+
+    A secret key decides the masks: TXSET_REDACT_KEY, or else one that is made and kept for you.
+    """
     from txset.replay.archive import Member, files_of, members
     from txset.replay.masking import Masks
     from txset.replay.redaction import Redaction, masked_x12, own_key, redact_into
@@ -39,6 +37,7 @@ def redact(
         raise TxsetError("give --out DIR, for a folder or with --json")
     if STDIN in files and (out or len(files) > 1):
         raise TxsetError("standard input is redacted alone, to standard output")
+    key = os.environ.get("TXSET_REDACT_KEY")
     masks, result = Masks(os.fsencode(key) if key else own_key()), Redaction()
     if out:
         with progress("Redacting") as advance:

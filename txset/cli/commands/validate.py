@@ -48,7 +48,8 @@ def validate(
     files: Files,
     strict: StrictFlag = None,
     engine: Annotated[
-        Checker, typer.Option(case_sensitive=False, help="pyx12 gives a second opinion.")
+        Checker,
+        typer.Option(metavar="txset|pyx12", case_sensitive=False, help="pyx12 gives a second opinion."),
     ] = Checker.txset,
     maps: MapsFlag = None,
     as_json: JsonFlag = False,
