@@ -173,6 +173,13 @@ def test_the_command_reads_bare_and_broken_files(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["bare.txt", "cut.edi", "noise.bin"]
 
 
+def test_an_archives_tables_are_passed_over_unless_they_are_named(tmp_path):
+    (tmp_path / "good.edi").write_text(interchange("810", invoice(A0), sender=ONCOR))
+    (tmp_path / "manifest.csv").write_text("file,arrived_at\n")
+    assert run("audit", ".", "--tariff", BOOK, cwd=tmp_path).returncode == 0
+    assert b"not X12" in run("audit", "manifest.csv", cwd=tmp_path).stdout
+
+
 def test_the_exit_status(tmp_path):
     (tmp_path / "good.edi").write_text(interchange("810", invoice(A0), sender=ONCOR))
     assert run("audit", "good.edi", "--tariff", BOOK, cwd=tmp_path).returncode == 0

@@ -17,6 +17,7 @@ from typing import IO, Any, NamedTuple
 from txset.errors import TxsetError, printable
 from txset.importing.packing import MAX_DEPTH, PackingError, Room, open_zip
 from txset.x12.limits import FILE_TOO_LARGE, MAX_FILE_BYTES
+from txset.x12.reader import ASIDE
 
 MANIFEST = "manifest.csv"
 
@@ -30,7 +31,6 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
 _SUFFIX = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
 # On damage, zipfile, tarfile and the decompressors raise anything from IndexError to MemoryError.
 _DAMAGE = Exception
-_ASIDE = (".json", ".jsonl", ".md", ".toml", ".log", ".csv", ".xlsx", ".pdf")
 _OPENING = re.compile(r"(partners|premises|customers)(?:[-_](\d{9}(?:\w{4})?))?\.(?:csv|xlsx)")
 
 Complain = Callable[[str, str], None]  # a file's name, and what is wrong with it
@@ -59,7 +59,7 @@ class Member(NamedTuple):
     @property
     def is_aside(self) -> bool:
         """Notes, events and tables that travel with an archive. Nothing is taken from them."""
-        return self.basename.endswith(_ASIDE) and not (self.is_manifest or self.opening)
+        return self.basename.endswith(ASIDE) and not (self.is_manifest or self.opening)
 
 
 def label(name: str) -> str:

@@ -36,6 +36,8 @@ from txset.x12.scanner import Scanner
 Source: TypeAlias = bytes | str | os.PathLike[str] | Iterable[bytes]
 Item: TypeAlias = Interchange | Group | Transaction | End | Loose | Finding
 
+# In a folder or an archive, files with these endings travel beside the X12.
+ASIDE = (".json", ".jsonl", ".md", ".toml", ".log", ".csv", ".xlsx", ".pdf")
 CHUNK = 1 << 16
 _MAX_STRAYS = 20  # that are reported in an interchange
 _MAX_KEPT = 100  # findings that stay on an envelope

@@ -49,10 +49,13 @@ def audit(
 
 
 def _files(paths: Iterable[Path]) -> Iterator[Path]:
+    from txset.x12.reader import ASIDE
+
     for path in paths:
         if not path.exists():
             raise TxsetError(f"{path}: there is no such file or folder")
-        yield from sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
+        inside = (each for each in path.rglob("*") if each.is_file() and each.suffix.lower() not in ASIDE)
+        yield from sorted(inside) if path.is_dir() else [path]
 
 
 def _results(run: "FileAudit", path: Path) -> Iterator["dict[str, Any] | FileProblem"]:
