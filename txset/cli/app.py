@@ -1,9 +1,8 @@
-"""The typer application, and the flags and output helpers that its commands share."""
+"""The typer application, and the output helpers that its commands share."""
 
 import json
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -20,35 +19,6 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # a traceback with locals would print customers' data
 )
-
-JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-RoleFlag = Annotated[
-    str | None, typer.Option("--role", metavar="ROLE", help="Our market role: tdsp, retailer or ercot.")
-]
-DunsFlag = Annotated[str | None, typer.Option("--duns", metavar="DUNS", help="Our DUNS or DUNS+4 number.")]
-DbFlag = Annotated[str | None, typer.Option("--db", metavar="URL", help="The store: a URL or a SQLite file.")]
-TariffFlag = Annotated[
-    str | None, typer.Option("--tariff", metavar="NAME|PATH", help="The tariff book (default: oncor).")
-]
-EnvironmentFlag = Annotated[
-    str | None, typer.Option("--environment", metavar="test|production", help="ISA15 (default: production).")
-]
-SpoolFlag = Annotated[
-    Path | None, typer.Option("--spool", metavar="DIR", help="The spool folder, with inbox/ and outbox/.")
-]
-BrokerFlag = Annotated[
-    str | None, typer.Option("--broker", metavar="URL", help="An amqp:// or redis:// URL.")
-]
-MapsFlag = Annotated[
-    Path | None,
-    typer.Option("--maps", metavar="DIR", help="A folder of maps that override the shipped ones."),
-]
-StrictFlag = Annotated[
-    bool | None, typer.Option("--strict", help="Treat breaches of unconfirmed rules as errors.")
-]
-NowFlag = Annotated[
-    str | None, typer.Option("--now", metavar="TIME", help="Act as at this time, such as 2026-06-09T14:30.")
-]
 
 
 def _show_version(wanted: bool) -> None:

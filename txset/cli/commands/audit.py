@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, TariffFlag, app, to_json
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, to_json
 from txset.cli.files import total_size
 from txset.config import setting
 from txset.errors import TxsetError, printable
@@ -26,9 +27,9 @@ _LAST_PROBLEMS = 10
 @app.command(rich_help_panel="Tariff")
 def audit(
     files: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files of 810s, or folders of them.")],
-    tariff: TariffFlag = None,
-    maps: MapsFlag = None,
-    as_json: JsonFlag = False,
+    tariff: flags.Tariff = None,
+    maps: flags.Maps = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Re-rate 810s from their own determinants and total the overcharges by cause. Stores nothing."""
     from txset.auditing.files import FileAudit

@@ -4,16 +4,17 @@ from typing import Annotated
 import typer
 
 from txset import config
-from txset.cli.app import DbFlag, JsonFlag, SpoolFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.errors import printable
 
 
 @app.command(rich_help_panel="Operations")
 def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The new file to write.")],
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    as_json: JsonFlag = False,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Copy the store to a file, while the daemon runs."""
     from txset.engine.settings import store_location

@@ -1,31 +1,20 @@
-from txset.cli.app import (
-    BrokerFlag,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    MapsFlag,
-    RoleFlag,
-    SpoolFlag,
-    TariffFlag,
-    app,
-    print_json,
-)
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.clock import central, system_clock
 from txset.errors import printable
 
 
 @app.command(rich_help_panel="Run")
 def check(
-    spool: SpoolFlag = None,
-    broker: BrokerFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    db: DbFlag = None,
-    tariff: TariffFlag = None,
-    environment: EnvironmentFlag = None,
-    maps: MapsFlag = None,
-    as_json: JsonFlag = False,
+    spool: flags.Spool = None,
+    broker: flags.Broker = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    db: flags.Db = None,
+    tariff: flags.Tariff = None,
+    environment: flags.Environment = None,
+    maps: flags.Maps = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Check the settings, tariff, maps, store and gateway as `serve` would, and change nothing."""
     from txset.engine import Settings

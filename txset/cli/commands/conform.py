@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from txset.cli.app import COULD_NOT_RUN, FINDINGS, JsonFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import COULD_NOT_RUN, FINDINGS, app, print_json
 from txset.errors import TxsetError, printable
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ def conform(
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a report with diagrams, as one HTML page.")
     ] = None,
-    as_json: JsonFlag = False,
+    as_json: flags.Json = False,
     spool: Annotated[
         Path | None, _outside(metavar="DIR", help="Test the system that works this spool folder.")
     ] = None,

@@ -8,25 +8,12 @@ from typing import Annotated
 import typer
 
 from txset import config
-from txset.cli.app import (
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    MapsFlag,
-    NowFlag,
-    RoleFlag,
-    SpoolFlag,
-    TariffFlag,
-    app,
-)
+from txset.cli import flags
+from txset.cli.app import app
 from txset.clock import VirtualClock, parse_time, system_clock
 from txset.errors import TxsetError
 
 DEFAULT_PORT = 8867
-
-PortFlag = Annotated[
-    int, typer.Option("--port", metavar="N", min=0, max=65535, help="The console's port; 0 takes a free one.")
-]
 
 
 def prepare_console() -> None:
@@ -39,7 +26,7 @@ def prepare_console() -> None:
 
 @app.command(rich_help_panel="Operations")
 def console(
-    port: PortFlag = DEFAULT_PORT,
+    port: flags.Port = DEFAULT_PORT,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Where to listen. Any but loopback needs a password.")
     ] = "127.0.0.1",
@@ -47,14 +34,14 @@ def console(
         list[str] | None,
         typer.Option(metavar="NAME", help="Another name to answer to; needs a password. Repeatable."),
     ] = None,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    environment: EnvironmentFlag = None,
-    tariff: TariffFlag = None,
-    maps: MapsFlag = None,
-    now: NowFlag = None,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    environment: flags.Environment = None,
+    tariff: flags.Tariff = None,
+    maps: flags.Maps = None,
+    now: flags.Now = None,
 ) -> None:
     """Serve read-only pages over the store: deadlines, premises, transactions, invoices and quarantine.
 

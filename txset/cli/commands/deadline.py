@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.config import setting
 from txset.errors import TxsetError, printable
 
@@ -33,8 +34,8 @@ def deadline(
     new_meter: Annotated[bool, typer.Option("--new-meter", help="A meter must be installed.")] = False,
     ct: Annotated[bool, typer.Option("--ct", help="The meter is not a self-contained kWh meter.")] = False,
     three_phase: Annotated[bool, typer.Option("--three-phase", help="The meter is three-phase.")] = False,
-    tariff: TariffFlag = None,
-    as_json: JsonFlag = False,
+    tariff: flags.Tariff = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Say when something is due under the tariff, and why."""
     from txset.tariff import load_tariff

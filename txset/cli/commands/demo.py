@@ -2,8 +2,9 @@ from typing import Annotated
 
 import typer
 
-from txset.cli.app import JsonFlag, app, console, print_json
-from txset.cli.commands.console import DEFAULT_PORT, PortFlag, prepare_console
+from txset.cli import flags
+from txset.cli.app import app, console, print_json
+from txset.cli.commands.console import DEFAULT_PORT, prepare_console
 from txset.errors import TxsetError
 
 _ROLES = ("retailer", "tdsp", "ercot")
@@ -48,8 +49,8 @@ def demo(
         str | None,
         typer.Option("--role", metavar="ROLE", help="Whose console: retailer (the default), tdsp or ercot."),
     ] = None,
-    port: PortFlag = DEFAULT_PORT,
-    as_json: JsonFlag = False,
+    port: flags.Port = DEFAULT_PORT,
+    as_json: flags.Json = False,
 ) -> None:
     """Play a move-in and its first invoice through the daemons of a retailer, ERCOT and a wires company."""
     if in_console and (x12 or as_json):

@@ -6,19 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from txset.cli.app import (
-    FINDINGS,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    RoleFlag,
-    SpoolFlag,
-    TariffFlag,
-    app,
-    print_json,
-    to_json,
-)
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, print_json, to_json
 from txset.cli.session import open_store
 from txset.clock import central
 from txset.errors import printable
@@ -33,13 +22,13 @@ def explain(
         ),
     ],
     last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the last N entries.")] = None,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    environment: EnvironmentFlag = None,
-    tariff: TariffFlag = None,
-    as_json: JsonFlag = False,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    environment: flags.Environment = None,
+    tariff: flags.Tariff = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Tell what happened, in order of time, with the rule behind each step."""
     from txset.reports import explain as report

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from txset.cli import exporting
-from txset.cli.app import DbFlag, SpoolFlag, app
+from txset.cli import exporting, flags
+from txset.cli.app import app
 from txset.cli.session import open_store
 
 
@@ -15,8 +15,8 @@ def export_service(
     esi_id: exporting.EsiId = None,
     on: Annotated[str | None, typer.Option(metavar="DATE", help="Only the premises served that day.")] = None,
     ids_as_text: exporting.IdsAsText = False,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
 ) -> None:
     """Write which premises a retailer serves, and on which days, as CSV."""
     from txset.reports.usage_export import service_rows

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from txset.cli import exporting
-from txset.cli.app import DbFlag, SpoolFlag, app
+from txset.cli import exporting, flags
+from txset.cli.app import app
 from txset.cli.session import open_store
 
 
@@ -19,8 +19,8 @@ def export_usage(
     intervals: Annotated[bool, typer.Option("--intervals", help="A row for each interval.")] = False,
     history: Annotated[bool, typer.Option("--history", help="Include historical usage (867_02).")] = False,
     ids_as_text: exporting.IdsAsText = False,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
 ) -> None:
     """Write a retailer's usage as CSV, without what was cancelled or rejected."""
     from txset.reports.usage_export import Selection, interval_rows, period_rows

@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from txset.cli.app import FINDINGS, JsonFlag, app, console, print_json
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, console, print_json
 
 _FAULTS = "late-997, late-response, missing-response, overbilled, late-reject, improper-reject; or all."
 _SHOWN = 10
@@ -20,7 +21,7 @@ def generate(
     activity: Annotated[
         int, typer.Option(metavar="N", help="Moves, switches and service orders a month for 100 premises.")
     ] = 15,
-    as_json: JsonFlag = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Simulate ERCOT, a wires company and three retailers, and write their X12 as an archive."""
     from collections import Counter

@@ -6,20 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from txset import config
-from txset.cli.app import (
-    FINDINGS,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    MapsFlag,
-    NowFlag,
-    RoleFlag,
-    SpoolFlag,
-    TariffFlag,
-    app,
-    print_json,
-)
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, print_json
 from txset.cli.session import open_owned_engine, open_store, progress, relay_to
 from txset.errors import TxsetError, printable
 
@@ -67,15 +55,15 @@ def import_(
         Path | None,
         typer.Option(metavar="DIR", help="Write the outbox here, and not leave it to the daemon."),
     ] = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    tariff: TariffFlag = None,
-    environment: EnvironmentFlag = None,
-    maps: MapsFlag = None,
-    now: NowFlag = None,
-    as_json: JsonFlag = False,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    tariff: flags.Tariff = None,
+    environment: flags.Environment = None,
+    maps: flags.Maps = None,
+    now: flags.Now = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Load rows from CSV or xlsx files: all of them, or none."""
     from txset.importing import Options, import_files
@@ -95,8 +83,8 @@ def import_(
         batch=batch,
         trust_esi_ids=trust_esi_ids,
     )
-    flags = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
-    with open_owned_engine(_scratch_for_a_trial(db, spool) if dry_run else db, spool, now, **flags) as engine:
+    given = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
+    with open_owned_engine(_scratch_for_a_trial(db, spool) if dry_run else db, spool, now, **given) as engine:
         with progress("Importing") as advance:
             outcome = import_files(engine, kind, files, options, advance)
         if out and not (dry_run or outcome.problems):

@@ -1,7 +1,8 @@
 import json
 
 from txset import config
-from txset.cli.app import BrokerFlag, DbFlag, DunsFlag, EnvironmentFlag, RoleFlag, SpoolFlag, TariffFlag, app
+from txset.cli import flags
+from txset.cli.app import app
 from txset.errors import TxsetError
 
 # Each setting: its name, an example, and what it is.
@@ -45,13 +46,13 @@ _PARTNERS = """\
 
 @app.command(rich_help_panel="Run")
 def init(
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    environment: EnvironmentFlag = None,
-    spool: SpoolFlag = None,
-    broker: BrokerFlag = None,
-    db: DbFlag = None,
-    tariff: TariffFlag = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    environment: flags.Environment = None,
+    spool: flags.Spool = None,
+    broker: flags.Broker = None,
+    db: flags.Db = None,
+    tariff: flags.Tariff = None,
 ) -> None:
     """Write a commented txset.toml, with the flags that are given filled in."""
     from txset.engine import Settings, load_role
@@ -59,7 +60,7 @@ def init(
     path = config.config_path()
     if path.exists():
         raise TxsetError(f"{path} exists already; edit it, or remove it first")
-    flags = {
+    values = {
         "role": role,
         "duns": duns,
         "environment": environment,
@@ -68,7 +69,7 @@ def init(
         "db": db,
         "tariff": tariff,
     }
-    given = {name: str(value) for name, value in flags.items() if value is not None}
+    given = {name: str(value) for name, value in values.items() if value is not None}
     load_role(Settings.checked({"role": "retailer", "duns": "123456789"} | given).role)
     blocks = ["# Settings for txset. A TXSET_* variable overrides each, and a flag overrides that.\n"]
     for name, example, meaning in _SETTINGS:

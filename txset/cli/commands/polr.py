@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.cli.files import total_size
 from txset.config import setting
 from txset.errors import TxsetError, printable
@@ -83,8 +84,8 @@ def polr(
     fee: Annotated[
         list[str] | None, typer.Option(metavar="NAME[=N]", help="Such as field-service=3. Repeatable.")
     ] = None,
-    tariff: TariffFlag = None,
-    as_json: JsonFlag = False,
+    tariff: flags.Tariff = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Price one period of provider of last resort service, and show the working."""
     from txset.importing.ercot_files import read_prices

@@ -3,18 +3,8 @@ from typing import Annotated
 
 import typer
 
-from txset.cli.app import (
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    MapsFlag,
-    NowFlag,
-    RoleFlag,
-    StrictFlag,
-    TariffFlag,
-    app,
-)
+from txset.cli import flags
+from txset.cli.app import app
 from txset.cli.files import chunks, total_size
 from txset.cli.session import open_engine, progress, relay_to, report_work
 
@@ -28,15 +18,15 @@ def process(
         list[Path] | None,
         typer.Argument(metavar="FILE", help="X12 or JSON commands. With none, only time passes."),
     ] = None,
-    now: NowFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    db: DbFlag = None,
-    tariff: TariffFlag = None,
-    environment: EnvironmentFlag = None,
-    strict: StrictFlag = None,
-    maps: MapsFlag = None,
-    as_json: JsonFlag = False,
+    now: flags.Now = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    db: flags.Db = None,
+    tariff: flags.Tariff = None,
+    environment: flags.Environment = None,
+    strict: flags.Strict = None,
+    maps: flags.Maps = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Do the daemon's work once, on these files."""
     from txset.engine import Input

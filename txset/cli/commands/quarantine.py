@@ -5,21 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from txset.cli.app import (
-    FINDINGS,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    MapsFlag,
-    NowFlag,
-    RoleFlag,
-    SpoolFlag,
-    TariffFlag,
-    app,
-    print_json,
-    to_json,
-)
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, print_json, to_json
 from txset.cli.session import open_owned_engine, open_store, relay_to, report_work
 from txset.config import decode_text
 from txset.errors import TxsetError
@@ -82,15 +69,15 @@ def quarantine_command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write what a retry sends here, not via the daemon.")
     ] = None,
-    now: NowFlag = None,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    tariff: TariffFlag = None,
-    environment: EnvironmentFlag = None,
-    maps: MapsFlag = None,
-    as_json: JsonFlag = False,
+    now: flags.Now = None,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    tariff: flags.Tariff = None,
+    environment: flags.Environment = None,
+    maps: flags.Maps = None,
+    as_json: flags.Json = False,
 ) -> None:
     """List, show, retry or dismiss what could not be handled."""
     from txset.engine import quarantine
@@ -106,8 +93,8 @@ def quarantine_command(
         if action is Action.show:
             _show(store, chosen, as_json)
             return
-    flags = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
-    with open_owned_engine(db, spool, now, **flags) as engine:
+    given = {"role": role, "duns": duns, "tariff": tariff, "environment": environment, "maps": maps}
+    with open_owned_engine(db, spool, now, **given) as engine:
         (engine.retry if action is Action.retry else engine.dismiss)(numbers)
         tally = engine.work(deadlines=False)
         if action is Action.retry:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.config import setting
 from txset.errors import TxsetError, printable
 
@@ -86,8 +87,8 @@ def rate(
     device_watts: Annotated[
         int, typer.Option(metavar="N", min=0, help="The maximum load of each.", rich_help_panel=_UNMETERED)
     ] = 0,
-    tariff: TariffFlag = None,
-    as_json: JsonFlag = False,
+    tariff: flags.Tariff = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Price one period's delivery service, with each line's quantity, rate and rule."""
     from txset.tariff import Determinants, load_tariff
@@ -125,9 +126,9 @@ def rate(
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
-def _lamps(flags: list[str]) -> Counter[str]:
+def _lamps(given: list[str]) -> Counter[str]:
     lamps: Counter[str] = Counter()
-    for flag in flags:
+    for flag in given:
         name, equals, count = flag.partition("=")
         if equals and not (count.strip().isdecimal() and len(count) < 10):
             raise TxsetError(f"--lamp: {count!r} is not a number of lamps; write it like led-55:guard=2")

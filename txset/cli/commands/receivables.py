@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from txset.cli import exporting
-from txset.cli.app import DbFlag, JsonFlag, SpoolFlag, app, print_json
+from txset.cli import exporting, flags
+from txset.cli.app import app, print_json
 from txset.cli.session import open_store
 from txset.clock import system_clock
 from txset.errors import TxsetError, printable
@@ -57,9 +57,9 @@ def receivables(
     ] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that is safe in a spreadsheet.")] = False,
     ids_as_text: exporting.IdsAsText = False,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    as_json: JsonFlag = False,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Show a wires company's aging, invoice register, ledger, account balances or held reads."""
     from txset.reports import receivables as reports

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from txset.cli.app import FINDINGS, JsonFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, print_json
 from txset.cli.files import STDIN, chunks
 from txset.cli.session import progress
 from txset.errors import TxsetError, printable
@@ -23,7 +24,7 @@ def redact(
         Path | None,
         typer.Option(metavar="DIR", help="A new folder for the copies (default: standard output)."),
     ] = None,
-    as_json: JsonFlag = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Mask names, addresses, phones and ESI IDs, the same way in every file.
 

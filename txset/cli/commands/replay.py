@@ -11,18 +11,8 @@ from typing import Annotated
 import typer
 
 from txset import config
-from txset.cli.app import (
-    FINDINGS,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    MapsFlag,
-    RoleFlag,
-    StrictFlag,
-    TariffFlag,
-    app,
-    console,
-)
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, console
 from txset.clock import parse_time
 from txset.errors import TxsetError
 
@@ -70,16 +60,16 @@ def replay(
     what_if: Annotated[
         str | None, typer.Option(metavar="NAME|PATH", help="Also price the invoices under this tariff book.")
     ] = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
     db: Annotated[
-        str | None, typer.Option(hidden=True)
-    ] = None,  # every command takes it; this one ignores it
-    tariff: TariffFlag = None,
-    environment: EnvironmentFlag = None,
-    strict: StrictFlag = None,
-    maps: MapsFlag = None,
-    as_json: JsonFlag = False,
+        str | None, typer.Option(metavar="URL", help="Ignored: a replay has a scratch store of its own.")
+    ] = None,
+    tariff: flags.Tariff = None,
+    environment: flags.Environment = None,
+    strict: flags.Strict = None,
+    maps: flags.Maps = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Replay an archive in a scratch store: what was late, what was wrong, and what changes."""
     from txset import replay as replaying

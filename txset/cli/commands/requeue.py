@@ -1,13 +1,14 @@
 from contextlib import closing
 
-from txset.cli.app import BrokerFlag, DunsFlag, JsonFlag, RoleFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.cli.session import known_settings
 from txset.errors import TxsetError
 
 
 @app.command(rich_help_panel="Operations")
 def requeue(
-    broker: BrokerFlag = None, role: RoleFlag = None, duns: DunsFlag = None, as_json: JsonFlag = False
+    broker: flags.Broker = None, role: flags.Role = None, duns: flags.Duns = None, as_json: flags.Json = False
 ) -> None:
     """Move RabbitMQ's dead letters back to the inbox."""
     from txset.gateway import open_gateway

@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from txset import config
-from txset.cli.app import DbFlag, JsonFlag, SpoolFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.clock import system_clock
 from txset.errors import printable
 
@@ -18,8 +19,8 @@ _CAUTION = (
 @app.command(rich_help_panel="Operations")
 def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file that `txset backup` wrote.")],
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
     skip: Annotated[
         int,
         typer.Option(
@@ -30,7 +31,7 @@ def restore(
             help="Move control numbers, references and invoice numbers on by N, past those sent since.",
         ),
     ] = 0,
-    as_json: JsonFlag = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Make a new store from a backup. A store that exists is never replaced."""
     from txset.engine import Settings

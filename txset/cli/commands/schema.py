@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 from txset import config
-from txset.cli.app import RoleFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.errors import TxsetError
 
 
@@ -18,7 +19,7 @@ def schema(
     subject: Annotated[
         Subject, typer.Argument(metavar="SUBJECT", case_sensitive=False, help="commands or events.")
     ],
-    role: RoleFlag = None,
+    role: flags.Role = None,
 ) -> None:
     """Print the JSON Schema of a role's back-office commands or events."""
     from txset.engine import load_role

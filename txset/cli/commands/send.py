@@ -1,16 +1,7 @@
 from contextlib import closing
 
-from txset.cli.app import (
-    BrokerFlag,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    RoleFlag,
-    SpoolFlag,
-    app,
-    print_json,
-)
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.cli.files import Files, chunks, total_size
 from txset.cli.session import known_settings
 from txset.errors import TxsetError, printable
@@ -19,13 +10,13 @@ from txset.errors import TxsetError, printable
 @app.command(rich_help_panel="Operations")
 def send(
     files: Files,
-    spool: SpoolFlag = None,
-    broker: BrokerFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    db: DbFlag = None,
-    environment: EnvironmentFlag = None,
-    as_json: JsonFlag = False,
+    spool: flags.Spool = None,
+    broker: flags.Broker = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    db: flags.Db = None,
+    environment: flags.Environment = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Hand JSON commands, or X12, to the daemon's gateway. If a command is not valid, nothing goes."""
     from txset.engine import load_role

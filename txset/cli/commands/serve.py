@@ -6,19 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from txset.cli.app import (
-    COULD_NOT_RUN,
-    BrokerFlag,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    MapsFlag,
-    RoleFlag,
-    SpoolFlag,
-    StrictFlag,
-    TariffFlag,
-    app,
-)
+from txset.cli import flags
+from txset.cli.app import COULD_NOT_RUN, app
 from txset.errors import TxsetError
 
 if TYPE_CHECKING:
@@ -45,15 +34,15 @@ def _serve(settings: "Settings", stop: threading.Event) -> None:
 
 @app.command(rich_help_panel="Run")
 def serve(
-    spool: SpoolFlag = None,
-    broker: BrokerFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    db: DbFlag = None,
-    tariff: TariffFlag = None,
-    environment: EnvironmentFlag = None,
-    strict: StrictFlag = None,
-    maps: MapsFlag = None,
+    spool: flags.Spool = None,
+    broker: flags.Broker = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    db: flags.Db = None,
+    tariff: flags.Tariff = None,
+    environment: flags.Environment = None,
+    strict: flags.Strict = None,
+    maps: flags.Maps = None,
     monitor: Annotated[
         str | None,
         typer.Option(metavar="PORT|HOST:PORT", help="Answer /metrics, /healthz and /readyz here."),

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, StrictFlag, app, to_json
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, to_json
 from txset.cli.files import File, checking, chunks, total_size
 from txset.errors import printable
 
@@ -32,7 +33,9 @@ def _lines(segment: "AnnotatedSegment") -> Iterator[str]:
 
 
 @app.command(rich_help_panel="Look at X12")
-def show(file: File, strict: StrictFlag = None, maps: MapsFlag = None, as_json: JsonFlag = False) -> None:
+def show(
+    file: File, strict: flags.Strict = None, maps: flags.Maps = None, as_json: flags.Json = False
+) -> None:
     """Print a file with the name of each element, the meaning of each code, and its findings in place."""
     from txset.guides.annotation import annotate
     from txset.x12 import Finding, Reader

@@ -5,19 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from txset.cli.app import (
-    FINDINGS,
-    DbFlag,
-    DunsFlag,
-    EnvironmentFlag,
-    JsonFlag,
-    NowFlag,
-    RoleFlag,
-    SpoolFlag,
-    TariffFlag,
-    app,
-    print_json,
-)
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, print_json
 from txset.cli.session import open_store
 from txset.clock import central, parse_time, system_clock
 from txset.errors import TxsetError, printable
@@ -45,14 +34,14 @@ def status(
     within: Annotated[int, typer.Option(metavar="HOURS", min=0, max=100_000, help="What is soon.")] = 24,
     limit: Annotated[int, typer.Option(metavar="N", min=0, max=10**6, help="Items on a page.")] = 10,
     page: Annotated[int, typer.Option(metavar="N", min=1, max=10**9, help="The page of each list.")] = 1,
-    db: DbFlag = None,
-    spool: SpoolFlag = None,
-    role: RoleFlag = None,
-    duns: DunsFlag = None,
-    environment: EnvironmentFlag = None,
-    tariff: TariffFlag = None,
-    now: NowFlag = None,
-    as_json: JsonFlag = False,
+    db: flags.Db = None,
+    spool: flags.Spool = None,
+    role: flags.Role = None,
+    duns: flags.Duns = None,
+    environment: flags.Environment = None,
+    tariff: flags.Tariff = None,
+    now: flags.Now = None,
+    as_json: flags.Json = False,
 ) -> None:
     """List deadlines that are missed, due soon or open, and whatever is stuck."""
     from txset.reports.status import Status, check_owner

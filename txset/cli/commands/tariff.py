@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from txset.cli.app import JsonFlag, TariffFlag, app, print_json
+from txset.cli import flags
+from txset.cli.app import app, print_json
 from txset.clock import system_clock
 from txset.config import setting
 from txset.errors import TxsetError, printable
@@ -23,8 +24,8 @@ def tariff(
     on: Annotated[
         str | None, typer.Option(metavar="DATE", help="What is in force on this day (default: today).")
     ] = None,
-    book: TariffFlag = None,
-    as_json: JsonFlag = False,
+    book: flags.Tariff = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Check a tariff book, or show its rates, charges, clocks and calendars."""
     from txset.tariff import load_tariff

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from txset.cli.app import FINDINGS, JsonFlag, MapsFlag, StrictFlag, app, to_json
+from txset.cli import flags
+from txset.cli.app import FINDINGS, app, to_json
 from txset.cli.files import Files, checking, chunks, total_size
 from txset.cli.session import progress
 from txset.errors import printable
@@ -46,13 +47,13 @@ def _standing(verdict: "Verdict") -> str:
 @app.command(rich_help_panel="Look at X12")
 def validate(
     files: Files,
-    strict: StrictFlag = None,
+    strict: flags.Strict = None,
     engine: Annotated[
         Checker,
         typer.Option(metavar="txset|pyx12", case_sensitive=False, help="pyx12 gives a second opinion."),
     ] = Checker.txset,
-    maps: MapsFlag = None,
-    as_json: JsonFlag = False,
+    maps: flags.Maps = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Check files against X12 and TX SET. Nothing is stored. Only an error gives exit status 1."""
     from txset.guides import Verdict, validate_stream
