@@ -22,7 +22,6 @@ NOT_RUN = re.compile(
 # These exit with 1, since their input has faults. Every other command exits with 0.
 FINDINGS = {
     "README.md": ("txset audit", "txset replay"),
-    "generate.md": ("txset replay",),
     "import.md": ("txset import reads",),
     "limits.md": ("txset validate",),
     "quick-start-audit.md": ("txset replay archive", "txset replay before.db --tariff"),
