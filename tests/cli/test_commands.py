@@ -66,6 +66,7 @@ def test_validate_starts_without_the_heavy_libraries(tmp_path):
         (("process", "good.edi", "--out", "o", *US, "--db", "good.edi"), "not a database"),
         (("serve", *US), "--spool"),
         (("quarantine",), "no store here"),
+        (("replay", "absent.db", "--out", "report"), "absent.db: there is no such file"),
         (("convert", "-", "--to", "json"), "not X12"),
     ],
 )

@@ -83,6 +83,8 @@ def replay(
         if any(flag and flag.lower() != getattr(owner, name).lower() for name, flag in party.items()):
             raise TxsetError(f"this is the journal of {owner}; leave out --role, --duns and --environment")
         party = owner._asdict()
+    elif not Path(archive).exists():
+        raise TxsetError(f"{archive}: there is no such file or folder")
     settings = Settings.gather(**party, tariff=tariff, strict=strict, maps=maps)
     if config.setting("duns", None, settings.duns) != settings.duns:  # txset.toml describes somebody else
         settings = settings.model_copy(update={"name": "", "isa_id": None, "isa_qualifier": None})
