@@ -1,12 +1,12 @@
 """The deposit that follows a default, which either party may hold (4.5.2; MOU/EC access tariff 4.5.3)."""
 
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 
-from txset.clock import central
+from txset.clock import start_of
 from txset.engine import Context
-from txset.market.invoice import NOTHING
 from txset.market.standing import MonthlyBilling, Standing, month_key
+from txset.money import NOTHING
 from txset.tariff import cents
 from txset.tariff.calendars import add_months
 
@@ -38,7 +38,7 @@ def deposit_for(ctx: Context, standing: Standing) -> Decimal:
 def review_next_quarter(ctx: Context, duns: str) -> None:
     first = add_months(ctx.today.replace(day=1), 3 - (ctx.today.month - 1) % 3)
     rule = ctx.tariff_of(duns).figure(_SIZE, first).rule
-    ctx.deadlines.wait(REVIEW, duns, central(datetime.combine(first, time())), rule)
+    ctx.deadlines.wait(REVIEW, duns, start_of(first), rule)
 
 
 def await_release(ctx: Context, duns: str) -> None:

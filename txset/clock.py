@@ -1,12 +1,13 @@
 """Central Prevailing Time, and the clocks that the engine is given."""
 
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from txset.errors import TxsetError
 
 CPT = ZoneInfo("America/Chicago")
+DAY, QUARTER_HOUR = timedelta(days=1), timedelta(minutes=15)
 
 Clock = Callable[[], datetime]
 
@@ -33,6 +34,15 @@ def central(moment: datetime) -> datetime:
     if local.astimezone(UTC).astimezone(CPT).replace(tzinfo=None) != moment:
         raise TxsetError(f"{moment:%Y-%m-%d %H:%M} does not exist in Central time: the clocks skip that hour")
     return local
+
+
+def start_of(day: date) -> datetime:
+    return datetime.combine(day, time(), CPT)
+
+
+def utc_start_of(day: date) -> datetime:
+    """For counting elapsed time: two Central times subtract by the wall clock."""
+    return start_of(day).astimezone(UTC)
 
 
 def parse_time(text: str) -> datetime:

@@ -1,10 +1,10 @@
 """Takes any request: acts on it, rejects it, or holds one that may only have come too early."""
 
 from collections.abc import Callable
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any, TypeVar
 
-from txset.clock import central
+from txset.clock import central, start_of
 from txset.engine import Context, Deadline
 from txset.market.registry import HeldRequest
 from txset.messages import (
@@ -77,7 +77,7 @@ def _retry_ends(ctx: Context, hours: int) -> datetime:
     """Every hour of a Retail Business Day counts, and none of another day."""
     days, now, left = ctx.tariff.calendar("retail"), ctx.received, timedelta(hours=hours)
     while True:
-        midnight = central(datetime.combine(now.date() + timedelta(days=1), time()))
+        midnight = start_of(now.date() + timedelta(days=1))
         if days.is_open(now.date()):
             available = midnight.astimezone(UTC) - now.astimezone(UTC)
             if left <= available:

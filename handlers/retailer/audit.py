@@ -10,8 +10,8 @@ from txset.market.payable import Payable
 from txset.market.received_usage import ReceivedUsage
 from txset.market.retail_order import RetailOrder
 from txset.messages import TdspInvoice
+from txset.money import NOTHING
 from txset.tariff import BillingMonth, TariffError
-from txset.tariff.money import NOTHING
 
 from .accounts import find_account
 from .payables import cancel_of, due_date, neighbours, same_period, standing

@@ -16,9 +16,9 @@ from txset.messages.retailer.deposits import (
     DepositPayment,
     RecordCustomerDeposit,
 )
+from txset.money import NOTHING
 from txset.tariff import Due, TariffError, cents
 from txset.tariff.calendars import add_months
-from txset.tariff.money import NOTHING
 from txset.tariff.retail_deposits import installments, residential_cap
 
 from . import retailer

@@ -25,9 +25,9 @@ from txset.messages.retailer.deposits import (
     RefundCustomerDeposit,
 )
 from txset.messages.retailer.orders import OrderUpdated
+from txset.money import NOTHING
 from txset.tariff import TariffError
 from txset.tariff.calendars import add_months
-from txset.tariff.money import NOTHING
 from txset.tariff.retail_deposits import interest
 
 from . import retailer

@@ -20,7 +20,7 @@ from txset.messages.retailer.billing import (
     RecordDisputeAnswer,
     SettleOurDispute,
 )
-from txset.tariff.money import NOTHING
+from txset.money import NOTHING
 
 from . import retailer
 from .payables import cancel_of, due_date, heading, invoice_named, keep

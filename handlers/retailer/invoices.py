@@ -20,8 +20,8 @@ from txset.messages.retailer.billing import (
 from txset.messages.retailer.orders import OrderUpdated
 from txset.messages.retailer.usage import UsageReceived, UsageWithdrawn
 from txset.messages.usage import CANCEL, REPLACEMENT
+from txset.money import NOTHING
 from txset.tariff import Due
-from txset.tariff.money import NOTHING
 from txset.x12.writer import can_carry
 
 from .. import objections as grounds

@@ -1,10 +1,10 @@
 """The payment run: one payment and one 820_02 for each wires company (4.4.5; Nodal Protocols 24.3.1)."""
 
 from collections import defaultdict
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
-from txset.clock import central
+from txset.clock import start_of
 from txset.engine import Context, RefusedError
 from txset.market.payable import PaidInvoice, PaidPart, Payable, SentPayment, payable_key
 from txset.messages import RemittedItem, RetailerRemittance
@@ -16,7 +16,7 @@ from txset.messages.retailer.billing import (
     ResendRemittance,
     RunPayments,
 )
-from txset.tariff.money import NOTHING
+from txset.money import NOTHING
 
 from . import retailer
 from .accounts import call_attention
@@ -81,7 +81,7 @@ def _pay(ctx: Context, tdsp: str, chosen: list[Share], command: RunPayments, set
     trace = command.trace or ctx.new_reference()
     if ctx.records.get(SentPayment, trace):
         raise RefusedError(f"The trace number {trace} belongs to an earlier payment ({RULE}.1).")
-    lines, arrives = [], max(ctx.now, central(datetime.combine(settles, time())))
+    lines, arrives = [], max(ctx.now, start_of(settles))
     for invoice, amount in chosen:
         part = PaidPart(trace=trace, settled=settles, amount=amount)
         document = invoice.document if invoice.unmatched else ""

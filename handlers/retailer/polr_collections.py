@@ -14,8 +14,8 @@ from txset.messages.retailer.polr import (
     RecordPolrNotice,
     RecordPolrPayment,
 )
+from txset.money import NOTHING
 from txset.tariff import Due
-from txset.tariff.money import NOTHING
 
 from . import retailer
 from .accounts import find_account

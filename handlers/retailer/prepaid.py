@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from txset.clock import DAY
 from txset.engine import Context, RefusedError
 from txset.market.prepaid import PaymentOutage, PrepaidAccount, PrepaidPrice
 from txset.market.weather import Emergency, Weather, county_key
@@ -17,13 +18,12 @@ from txset.messages.retailer.prepaid import (
     StartPrepaid,
 )
 from txset.messages.tdsp.safeguards import DeclareWeatherEmergency, EndWeatherEmergency
-from txset.tariff.money import NOTHING
+from txset.money import NOTHING
 
 from . import customer_data, retailer
 from .accounts import find_account, with_wires_company
 from .deposits_refunds import deposits_of, fall_due
 from .prepaid_accounts import (
-    DAY,
     RULE,
     is_protected,
     latest_account,

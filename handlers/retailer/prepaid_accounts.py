@@ -1,23 +1,23 @@
 """Finds a prepaid account, prices its usage, and tells the back office its balance (16 TAC §25.498(c))."""
 
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from txset.clock import DAY
 from txset.engine import Context, RefusedError
 from txset.market.prepaid import PassedInvoice, PrepaidAccount, PrepaidPrice, PrepaidUse
 from txset.market.weather import Weather, county_key
 from txset.messages.retailer.prepaid import PrepaidBalance
+from txset.money import NOTHING
 from txset.tariff import cents
-from txset.tariff.money import NOTHING
 from txset.tariff.retail_prepaid import days_left
 
 from .accounts import find_account
 from .polr_records import left_between, standing_of
 
 RULE = "16 TAC §25.498"
-DAY = timedelta(days=1)
 
 _RECENT_DAYS = 7
 

@@ -3,10 +3,10 @@
 Every change to an account ends in `review`, which works from the account and its orders as they then stand.
 """
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
-from txset.clock import CPT
+from txset.clock import CPT, DAY, start_of
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.prepaid import PaymentOutage, PrepaidAccount
 from txset.market.retail_order import FAILED, LOSSES, RetailOrder
@@ -15,7 +15,7 @@ from txset.messages.retailer.prepaid import PrepaidDisconnectBarred, PrepaidMust
 
 from . import retailer
 from .accounts import call_attention, find_account
-from .prepaid_accounts import DAY, RULE, holds, is_protected, lasts, running, weather
+from .prepaid_accounts import RULE, holds, is_protected, lasts, running, weather
 from .service_orders import KIND, PURPOSES, request_work
 from .tracking import open_orders, orders_named, orders_of
 
@@ -37,7 +37,7 @@ class Bar(NamedTuple):
 
 
 def _next_day(ctx: Context) -> datetime:
-    return datetime.combine(ctx.today + DAY, time(), CPT)
+    return start_of(ctx.today + DAY)
 
 
 def _protection(ctx: Context, account: PrepaidAccount) -> Bar | None:

@@ -12,7 +12,7 @@ from txset.messages.retailer.prepaid import (
     RecordPrepaidPayment,
     ReversePrepaidPayment,
 )
-from txset.tariff.money import NOTHING
+from txset.money import NOTHING
 
 from . import retailer
 from .polr_collections import wait_out

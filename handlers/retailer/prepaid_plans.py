@@ -1,14 +1,13 @@
 """A prepaid customer's deferred payment plan, and its switch hold (16 TAC §25.498(i))."""
 
-from datetime import datetime, time
 from decimal import ROUND_DOWN, Decimal
 
-from txset.clock import CPT
+from txset.clock import start_of
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.prepaid import PaymentPlan, PrepaidAccount
 from txset.messages.retailer.prepaid import PrepaidPlanChanged, StartPaymentPlan
+from txset.money import CENT, NOTHING
 from txset.tariff.calendars import add_months
-from txset.tariff.money import CENT, NOTHING
 
 from . import retailer
 from .accounts import find_account
@@ -39,7 +38,7 @@ def _tell(ctx: Context, account: PrepaidAccount, plan: PaymentPlan) -> None:
 
 def _schedule(ctx: Context, esi_id: str, plan: PaymentPlan) -> None:
     if plan.installments_left:
-        day = datetime.combine(add_months(plan.began, plan.months + 1), time(), CPT)
+        day = start_of(add_months(plan.began, plan.months + 1))
         ctx.deadlines.wait(INSTALLMENT, esi_id, day, f"{RULE}(i)(6)(B)", esi_id=esi_id)
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from txset.clock import DAY
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.prepaid import PassedInvoice, PrepaidAccount, PrepaidUse
 from txset.messages.retailer.billing import InvoiceAccepted, InvoiceRejected
@@ -13,7 +14,7 @@ from txset.messages.retailer.prepaid import (
     RecordPrepaidUsage,
 )
 from txset.messages.retailer.usage import UsageReceived, UsageWithdrawn
-from txset.tariff.money import NOTHING
+from txset.money import NOTHING
 from txset.tariff.polr import LATE_PAYMENT
 from txset.tariff.retail_prepaid import unexpended
 
@@ -21,7 +22,7 @@ from . import retailer
 from .audit import paired_usage
 from .payables import invoices_of
 from .polr_records import charges_on, is_rejected, left_between, look_again
-from .prepaid_accounts import DAY, RULE, charges, holds, latest_account, post, prepaid_accounts, price_on
+from .prepaid_accounts import RULE, charges, holds, latest_account, post, prepaid_accounts, price_on
 from .prepaid_disconnects import WAIT, review
 from .prepaid_plans import INSTALLMENT
 from .usage import find_usage

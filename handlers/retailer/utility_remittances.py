@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from txset.engine import Context, RefusedError
 from txset.market.consolidated import CollectedLine, CollectionTransfer, SentPreBill, pre_bill_key
-from txset.market.invoice import NOTHING
 from txset.messages import MouRemittance
 from txset.messages.base import same_party
 from txset.messages.retailer.consolidated import CollectedShare, CollectionsApplied, CollectionsBanked
+from txset.money import NOTHING
 from txset.tariff import cents
 
 from ..security import note_billing

@@ -1,13 +1,12 @@
 """A customer's payments, and the retailer's share of them (MOU/EC access tariff 4.4.1.5, 4.4.1.6)."""
 
 from collections import defaultdict
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 
-from txset.clock import central
+from txset.clock import start_of
 from txset.engine import Context, RefusedError
 from txset.market.consolidated import CollectionTransfer, MemberAccount, ReceivedPreBill, UtilityBill
-from txset.market.invoice import NOTHING
 from txset.messages import MouRemittance, RemittedItem
 from txset.messages.tdsp.consolidated import (
     CollectedItem,
@@ -17,6 +16,7 @@ from txset.messages.tdsp.consolidated import (
     RemitCollections,
     ResendCollections,
 )
+from txset.money import NOTHING
 from txset.tariff import cents
 
 from . import tdsp
@@ -125,7 +125,7 @@ def _remit(
     for each, amount in chosen:
         esi_id, fee = each.esi_id, each.fee_kept - each.fee_reported
         ctx.records.put(each.replace(remitted=each.remitted + amount, fee_reported=each.fee_kept))
-        at = max(ctx.now, central(datetime.combine(arrives, time())))
+        at = max(ctx.now, start_of(arrives))
         ctx.deadlines.meet(REMITTANCE, _subject(each), esi_id=esi_id, at=at)
         ctx.decide(f"${amount} is remitted.", _REPORT, esi_id=esi_id, reference=each.number, trace=trace)
         lines.append(

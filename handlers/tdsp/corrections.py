@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime
 
+from txset.clock import utc_start_of
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.invoice import DELIVERY, OrderedCorrection, RebillIssue
 from txset.market.premise import Premise
@@ -13,7 +14,7 @@ from . import tdsp
 from .delinquency import reconsider_arrears
 from .estimates import move_reading, stop_estimate_clocks, true_up
 from .history import periods_of
-from .intervals import end_of, intervals_of, midnight, store_intervals
+from .intervals import end_of, intervals_of, store_intervals
 from .invoicing import cancel_invoice, find_invoice, heading_of, issue, latest
 from .measuring import count_estimate, demand_of, from_intervals, on_dials
 from .order_book import premise_of
@@ -45,9 +46,9 @@ def _first(periods: list[MeasuredPeriod], command: CorrectRead | Rebill) -> int:
 def _with_intervals(ctx: Context, period: MeasuredPeriod, command: CorrectRead) -> MeasuredPeriod:
     before = intervals_of(ctx, period) if period.intervals else None
     data = store_intervals(
-        ctx, command.intervals, before.start if before else midnight(period.start), period.end
+        ctx, command.intervals, before.start if before else utc_start_of(period.start), period.end
     )
-    if end_of(data) != (end_of(before) if before else midnight(period.end)):
+    if end_of(data) != (end_of(before) if before else utc_start_of(period.end)):
         raise RefusedError("The corrected intervals must end when the period does.")
     if before and before.kwh == data.kwh:
         return period

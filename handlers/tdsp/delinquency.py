@@ -1,16 +1,16 @@
 """From a missed due date to the late fee, the notice and default (4.4.6)."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
-from txset.clock import central
+from txset.clock import DAY, start_of
 from txset.engine import Context, Deadline
-from txset.market.invoice import LATE_PAYMENT, NOTHING, IssuedInvoice, LatePart
+from txset.market.invoice import LATE_PAYMENT, IssuedInvoice, LatePart
 from txset.messages.tdsp.receivables import DelinquencyNotice
+from txset.money import NOTHING
 from txset.tariff import cents
 
 from . import tdsp
-from .intervals import midnight
 from .invoicing import (
     GRACE,
     LATE_FEE,
@@ -104,7 +104,7 @@ def reconsider_arrears(ctx: Context, replacement: IssuedInvoice) -> None:
 @tdsp.on_deadline(PAYMENT)
 def not_paid_by_five(deadline: Deadline, ctx: Context) -> None:
     """The fee is on the balance of the day after, so a payment that evening escapes it."""
-    day_after = central(midnight(deadline.due.date() + timedelta(days=1)))
+    day_after = start_of(deadline.due.date() + DAY)
     ctx.deadlines.wait(LATE_FEE, deadline.subject, day_after, deadline.rule, esi_id=deadline.esi_id)
 
 

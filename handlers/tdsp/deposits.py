@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from txset.engine import Context, RefusedError
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.standing import Security, Standing
 from txset.messages.tdsp.standing import (
     AgreeDeposit,
@@ -14,6 +14,7 @@ from txset.messages.tdsp.standing import (
     PayExcessInterest,
     RefundDeposit,
 )
+from txset.money import NOTHING
 from txset.tariff import cents
 
 from ..security import note_security

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from txset.engine import Context, RefusedError
-from txset.market.invoice import LATE_PAYMENT, NOTHING, PREMISE_LEVEL, BilledLine, IssuedInvoice
+from txset.market.invoice import LATE_PAYMENT, PREMISE_LEVEL, BilledLine, IssuedInvoice
 from txset.messages.tdsp.receivables import (
     AnswerDispute,
     DisputeBarred,
@@ -14,6 +14,7 @@ from txset.messages.tdsp.receivables import (
     ReinstateInvoice,
     ResolveDispute,
 )
+from txset.money import NOTHING
 from txset.tariff import cents
 
 from . import tdsp

@@ -1,21 +1,15 @@
 """Fifteen-minute data, counted in UTC so that a day has 92, 96 or 100 intervals (4.8.1.1)."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
-from txset.clock import central
+from txset.clock import QUARTER_HOUR, central, utc_start_of
 from txset.engine import Context, RefusedError
 from txset.market.usage import IntervalData, MeasuredPeriod, MeterSpan
 from txset.messages.tdsp.billing import IntervalRead
 
-QUARTER_HOUR = timedelta(minutes=15)
-
 Metered = list[tuple[datetime, Decimal]]  # the end of each interval, and its kWh
-
-
-def midnight(day: date) -> datetime:
-    return central(datetime.combine(day, time())).astimezone(UTC)
 
 
 def _named(moment: datetime) -> str:
@@ -56,5 +50,5 @@ def by_meter(data: IntervalData, spans: Sequence[MeterSpan]) -> list[Metered]:
     """The day of an exchange belongs to the new meter."""
     start = data.start.astimezone(UTC)
     timed = [(start + QUARTER_HOUR * n, kwh) for n, kwh in enumerate(data.kwh, 1)]
-    cuts = [max((midnight(span.start) - start) // QUARTER_HOUR, 0) for span in spans[1:]]
+    cuts = [max((utc_start_of(span.start) - start) // QUARTER_HOUR, 0) for span in spans[1:]]
     return [timed[first:last] for first, last in zip([0, *cuts], [*cuts, len(timed)], strict=True)]

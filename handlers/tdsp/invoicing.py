@@ -12,7 +12,6 @@ from txset.market.invoice import (
     FINAL_BILL,
     LATE_PAYMENT,
     MONTHLY,
-    NOTHING,
     BilledLine,
     IssuedInvoice,
     LatePart,
@@ -21,6 +20,7 @@ from txset.market.usage import MeasuredPeriod
 from txset.messages.tdsp.billing import InvoiceIssued
 from txset.messages.tdsp.corrections import InvoiceCancelled
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
+from txset.money import NOTHING
 
 from ..security import note_billing
 from .invoice_layout import transmit

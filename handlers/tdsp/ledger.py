@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from txset.engine import Context, RefusedError
 from txset.engine.bookkeeping import count
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.ledger import Account, InterestRate, LedgerEntry
 from txset.messages.tdsp.receivables import InterestKind, SetInterestRate
+from txset.money import NOTHING
 from txset.tariff import cents, compound_interest
 from txset.tariff.money import simple_interest
 

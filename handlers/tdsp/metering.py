@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from txset.clock import utc_start_of
 from txset.engine import Context, RefusedError
 from txset.market.premise import Premise
 from txset.market.usage import LastRead, MeasuredPeriod
@@ -16,7 +17,7 @@ from . import tdsp
 from .backdating import before_period, undo_periods_after
 from .estimates import true_up
 from .history import customer_on, last_read, periods_of
-from .intervals import end_of, midnight, store_intervals
+from .intervals import end_of, store_intervals
 from .measuring import (
     count_estimate,
     doubt_about,
@@ -100,7 +101,9 @@ def _measure(
     if _is_metered(ctx, premise):
         spans = (*spans, read_span(premise, last, read, recent))
         if read.intervals:
-            data = store_intervals(ctx, read.intervals, last.intervals_end or midnight(last.day), read.date)
+            data = store_intervals(
+                ctx, read.intervals, last.intervals_end or utc_start_of(last.day), read.date
+            )
             spans = from_intervals(ctx, schedule, spans, data, read)
     verified = read.verified
     if (premise.disconnected_at or premise.suspension or premise.cleared) and not any(s.kwh for s in spans):

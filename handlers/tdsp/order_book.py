@@ -1,8 +1,8 @@
 """What every order goes through: it is taken, given to the field, perhaps withdrawn, and closed."""
 
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime
 
-from txset.clock import CPT
+from txset.clock import start_of
 from txset.engine import Context, RefusedError
 from txset.market.order import GAINS, ClosedStatus, Order, order_key
 from txset.market.premise import Premise
@@ -67,10 +67,6 @@ def name_for(ctx: Context, esi_id: str, original: str) -> str:
 
 def contact_of(contact: Contact | None) -> tuple[str, ...]:
     return tuple(filter(None, (contact.name, *contact.phones))) if contact else ()
-
-
-def start_of(day: date) -> datetime:
-    return datetime.combine(day, time(), CPT)
 
 
 def start_clock(ctx: Context, order: Order, due: Due) -> None:

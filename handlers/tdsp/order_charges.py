@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from txset.clock import start_of
 from txset.engine import Context, RefusedError
 from txset.market.order import Earning, Order
 from txset.market.premise import Premise
@@ -13,7 +14,7 @@ from txset.tariff.services import time_of_work
 
 from . import tdsp
 from .charges import earn
-from .order_book import order_of, premise_of, start_of
+from .order_book import order_of, premise_of
 
 # A move-out is included in the move-in's charge, and 4.3.5 forbids a fee for the switch itself.
 _PLAIN = ("move-in", "disconnect", "reconnect", "clearance", "mass-transition")

@@ -5,11 +5,12 @@ from decimal import Decimal
 
 from txset.clock import central
 from txset.engine import Context, RefusedError
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.ledger import Account, FundsTransfer
 from txset.messages import RetailerRemittance
 from txset.messages.base import same_party
 from txset.messages.tdsp.receivables import ApplyCash, BankPayment, PaymentApplied
+from txset.money import NOTHING
 from txset.tariff import cents, pro_rata
 
 from . import tdsp

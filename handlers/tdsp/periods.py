@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
+from txset.clock import utc_start_of
 from txset.engine import Context
-from txset.market.invoice import NOTHING
 from txset.market.usage import MeasuredPeriod
 from txset.messages.tdsp.billing import ReadHeld
 from txset.messages.tdsp.corrections import UnderbillingBarred
+from txset.money import NOTHING
 from txset.tariff import Due
 
 from .billing_options import with_billing
 from .charges import invoice_waiting_charges, mark_invoiced, waiting_charges
 from .estimates import watch_estimates
-from .intervals import midnight
 from .invoicing import issue, period_heading
 from .pricing import Priced
 from .usage_reports import send_usage
@@ -56,7 +56,9 @@ def read_was_taken(ctx: Context, period: MeasuredPeriod) -> None:
     if period.estimate:
         ctx.deadlines.cancel(ACTUAL_READ, str(period.scheduled), esi_id=period.esi_id)
     else:
-        ctx.deadlines.meet(ACTUAL_READ, str(period.scheduled), esi_id=period.esi_id, at=midnight(period.end))
+        ctx.deadlines.meet(
+            ACTUAL_READ, str(period.scheduled), esi_id=period.esi_id, at=utc_start_of(period.end)
+        )
 
 
 def cancel_read_clocks(ctx: Context, esi_id: str, scheduled: date) -> None:

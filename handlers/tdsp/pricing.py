@@ -9,6 +9,7 @@ from txset.engine import Context, RefusedError
 from txset.market.invoice import BilledLine
 from txset.market.usage import BillingFacts, BillingTerms, MeasuredPeriod
 from txset.messages.tdsp.billing import SetBillingFacts
+from txset.money import NOTHING
 from txset.tariff import BillingMonth, CoincidentPeak, Determinants
 from txset.tariff.errors import spelled
 from txset.tariff.rating import billed_kwh, check_lamps
@@ -113,6 +114,6 @@ def price(ctx: Context, period: MeasuredPeriod, earlier: Sequence[MeasuredPeriod
     lines = bill.lines
     if not period.days:  # the month was billed by the period that ended on this same day
         lines = tuple(line for line in lines if line.unit == KWH) or (
-            replace(lines[0], quantity=Decimal(0), amount=Decimal("0.00")),
+            replace(lines[0], quantity=Decimal(0), amount=NOTHING),
         )
     return Priced(tuple(map(billed, lines)), basis, bill.warnings)

@@ -5,9 +5,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from txset.engine import Context, RefusedError
-from txset.market.invoice import DELIVERY, NOTHING, BilledLine, IssuedInvoice
+from txset.market.invoice import DELIVERY, BilledLine, IssuedInvoice
 from txset.market.usage import MeasuredPeriod
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
+from txset.money import NOTHING
 from txset.tariff.calendars import add_months
 from txset.tariff.errors import spelled
 

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from txset.engine import Context, Deadline, RefusedError
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.standing import Standing
 from txset.messages.tdsp.standing import (
     DefaultCured,
@@ -12,6 +12,7 @@ from txset.messages.tdsp.standing import (
     RetailerDefaulted,
     SetDefault,
 )
+from txset.money import NOTHING
 
 from .. import security
 from . import tdsp

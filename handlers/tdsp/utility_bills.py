@@ -5,9 +5,10 @@ from datetime import timedelta
 
 from txset.engine import Context, Deadline
 from txset.market.consolidated import ReceivedPreBill, UtilityBill
-from txset.market.invoice import NOTHING, BilledLine
+from txset.market.invoice import BilledLine
 from txset.market.usage import MeasuredPeriod
 from txset.messages.tdsp.consolidated import StatedCharge, UtilityBillCorrected, UtilityBillIssued
+from txset.money import NOTHING
 from txset.tariff import Due, cents
 
 from ..elections import PRE_BILL

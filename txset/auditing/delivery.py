@@ -8,8 +8,8 @@ from txset.auditing.determinants import KWH, RATCHETED, Billed, determinants
 from txset.auditing.evidence import Evidence
 from txset.auditing.result import Audit, Discrepancy, invoicing_rule
 from txset.messages import Charge, InvoiceItem
+from txset.money import NOTHING
 from txset.tariff import Line, Tariff, TariffError, cents
-from txset.tariff.money import NOTHING
 
 _ENOUGH_TO_TELL = 3  # lines at a schedule's rates, for an invoice whose rate class the book does not know
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from txset.auditing.evidence import Evidence, Work
 from txset.auditing.result import Audit, invoicing_rule
 from txset.messages import Charge, InvoiceLine
+from txset.money import NOTHING
 from txset.tariff import Tariff, cents
-from txset.tariff.money import NOTHING
 from txset.tariff.services import listed_price
 
 _ANY_SERVICE = "SER001"  # only its text says which

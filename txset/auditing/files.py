@@ -16,8 +16,8 @@ from txset.errors import TxsetError
 from txset.guides import Catalogue, Verdict
 from txset.messages import Faulty, TdspInvoice
 from txset.messages.usage import CANCEL, ORIGINAL
+from txset.money import NOTHING
 from txset.tariff import Tariff
-from txset.tariff.money import NOTHING
 from txset.x12 import Finding, Reader, Transaction
 
 # Faults that leave every segment in its place.

@@ -9,8 +9,8 @@ from txset.auditing.evidence import Evidence
 from txset.auditing.result import Audit, Discrepancy, invoicing_rule
 from txset.messages import Charge, Invoice, InvoiceItem, InvoiceLine
 from txset.messages.usage import CANCEL, REPLACEMENT
+from txset.money import NOTHING
 from txset.tariff import Tariff, TariffError, cents
-from txset.tariff.money import NOTHING
 
 LATE_FEE = "LPC001"
 

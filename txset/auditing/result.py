@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from txset.messages import Charge
+from txset.money import CENT, NOTHING
 from txset.tariff import Line, Tariff, cents
-from txset.tariff.money import CENT, NOTHING
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from txset.clock import CPT
+from txset.clock import CPT, DAY, start_of
 from txset.market.payable import Objection
 from txset.market.received_usage import IntervalSeries
 from txset.messages import HistoricalUsage, Interval, MonthlyUsage, Quantity, Read, UsagePeriod
@@ -20,7 +20,6 @@ WHOLE_REGISTER = ("", "51")
 Usage = MonthlyUsage | HistoricalUsage
 
 _ZERO = Decimal(0)
-_DAY = timedelta(days=1)
 
 
 def _unit(period: UsagePeriod) -> str:
@@ -165,7 +164,7 @@ def _ends(intervals: Sequence[Interval]) -> Iterator[datetime]:
     for interval in intervals:
         end = datetime.combine(interval.day, interval.time, CPT)
         if interval.time >= time(23, 59):
-            end = datetime.combine(interval.day + _DAY, time(), CPT)
+            end = start_of(interval.day + DAY)
         choices = {end.astimezone(UTC), end.replace(fold=1).astimezone(UTC)}
         # The interval that ends as the clocks go back is labelled 02:00, in the time that is then ending.
         choices.add((end - timedelta(minutes=1)).astimezone(UTC) + timedelta(minutes=1))

@@ -14,8 +14,8 @@ from txset.conformance.market import Market, Parcel
 from txset.conformance.matching import fill
 from txset.conformance.runner import party_settings
 from txset.conformance.scenario import Scenario
+from txset.money import cents
 from txset.tariff.calendars import add_months
-from txset.tariff.money import cents
 
 _RETAILER, _ERCOT, _ONCOR = "Retailer", "ERCOT", "Oncor"
 _STREETS = ("PECAN ST", "LIVE OAK AVE", "MESQUITE DR", "BLUEBONNET LN")

@@ -1,10 +1,10 @@
 """The rules across segments that a map names with <check>. Each yields a segment id and a sentence."""
 
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from typing import Any
 
 from txset.guides.rules import Guide, Rule
+from txset.money import NOTHING
 
 Values = dict[str, Any]
 Faults = Iterator[tuple[str, str]]
@@ -16,7 +16,7 @@ def _invoice_total(values: Values, guide: Guide) -> Faults:
         c.get("amount", 0) for line in lines for c in line.get("charges", ()) if c.get("indicator") != "N"
     ]
     taxes = [t.get("amount", 0) for line in lines for t in line.get("taxes", ()) if t.get("treatment") != "O"]
-    if (total := sum(charges + taxes, Decimal("0.00"))) != values.get("total"):
+    if (total := sum(charges + taxes, NOTHING)) != values.get("total"):
         yield "TDS", f"The lines add up to {total}, but the total is {values.get('total')}."
 
 

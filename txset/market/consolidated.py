@@ -4,10 +4,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import ClassVar, Literal
 
-from txset.market.invoice import DELIVERY, NOTHING, BilledLine
+from txset.market.invoice import DELIVERY, BilledLine
 from txset.market.partner import BillingOption
 from txset.market.payable import Objection
 from txset.market.record import Index, Record, Value
+from txset.money import NOTHING
 
 # How an enrollment names each option
 BILLERS: dict[BillingOption, str] = {"retailer": "ESP", "separate": "DUAL", "utility": "LDC"}

@@ -5,8 +5,7 @@ from decimal import Decimal
 from typing import ClassVar, Literal
 
 from txset.market.record import Index, Record, Value
-
-_NOTHING = Decimal("0.00")
+from txset.money import NOTHING
 
 CustomerClass = Literal["residential", "non-residential", "government"]
 
@@ -14,7 +13,7 @@ CustomerClass = Literal["residential", "non-residential", "government"]
 class DepositPart(Value):
     amount: Decimal
     received: date
-    interest_paid: Decimal = _NOTHING
+    interest_paid: Decimal = NOTHING
 
 
 class DepositInstallment(Value):
@@ -38,7 +37,7 @@ class CustomerDeposit(Record):
     left: bool = False
     estimated_annual: Decimal | None = None  # the original estimate
     estimated_kwh: Decimal | None = None  # a month's, behind a POLR deposit
-    required: Decimal = _NOTHING
+    required: Decimal = NOTHING
     requested: date | None = None
     installments: tuple[DepositInstallment, ...] = ()  # those not yet paid
     parts: tuple[DepositPart, ...] = ()
@@ -50,7 +49,7 @@ class CustomerDeposit(Record):
 
     @property
     def held(self) -> Decimal:
-        return sum((part.amount for part in self.parts), _NOTHING)
+        return sum((part.amount for part in self.parts), NOTHING)
 
     def index(self) -> Index:
         status = "refund-due" if self.refund_due else "held" if self.parts else ""

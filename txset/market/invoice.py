@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import ClassVar, Literal
 
 from txset.market.record import Index, Record, Value
+from txset.money import NOTHING
 
-NOTHING = Decimal("0.00")
 MONTHLY, FINAL_BILL, LATE_PAYMENT, MISCELLANEOUS = "PR", "FB", "BD", "26"
 DELIVERY, PREMISE_LEVEL, BETWEEN_BUSINESSES = "RATE", "ACCOUNT", "B2B"
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import ClassVar, Literal
 
 from txset.market.record import Index, Record
+from txset.money import NOTHING
 
 # `suspense` is money that awaits its 820_02; `unapplied` is money that its 820_02 did not account for.
 Account = Literal["receivable", "revenue", "cash", "suspense", "unapplied", "deposits", "interest"]
@@ -38,7 +39,7 @@ class FundsTransfer(Record):
     advised_at: datetime | None = None
     lines: tuple[tuple[str, Decimal], ...] = ()  # invoice numbers and amounts
     banked_at: datetime | None = None
-    amount: Decimal = Decimal("0.00")
+    amount: Decimal = NOTHING
 
     def index(self) -> Index:
         status = "matched" if self.advised_at and self.banked_at else "waiting"

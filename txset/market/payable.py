@@ -5,8 +5,7 @@ from decimal import Decimal
 from typing import ClassVar, Literal
 
 from txset.market.record import Index, Record, Value
-
-_NOTHING = Decimal("0.00")
+from txset.money import NOTHING
 
 
 class Objection(Value):
@@ -58,7 +57,7 @@ class Payable(Record):
     services_billed: tuple[str, ...] = ()
     late_fees_for: tuple[str, ...] = ()
     dispute: OurDispute | None = None
-    withheld: Decimal = _NOTHING
+    withheld: Decimal = NOTHING
     pay_by: date | None = None  # the new due date after a dispute
     payments: tuple[PaidPart, ...] = ()
 
@@ -68,12 +67,12 @@ class Payable(Record):
 
     @property
     def paid(self) -> Decimal:
-        return sum((part.amount for part in self.payments), _NOTHING)
+        return sum((part.amount for part in self.payments), NOTHING)
 
     @property
     def balance(self) -> Decimal:
         """What is still to be remitted. It is negative for a credit."""
-        return self.amount - self.withheld - self.paid if self.status == "accepted" else _NOTHING
+        return self.amount - self.withheld - self.paid if self.status == "accepted" else NOTHING
 
     def index(self) -> Index:
         status = self.status if self.status != "accepted" else "unpaid" if self.balance else "settled"

@@ -5,8 +5,7 @@ from decimal import Decimal
 from typing import ClassVar, Literal
 
 from txset.market.record import Index, Record, Value
-
-_NOTHING = Decimal("0.00")
+from txset.money import NOTHING
 
 
 class BilledLine(Value):
@@ -32,7 +31,7 @@ class PolrService(Record):
     end: date | None = None
     unbilled: tuple[BilledLine, ...] = ()  # for the next bill
     invoices_taken: tuple[str, ...] = ()  # those for services alone
-    credit: Decimal = _NOTHING
+    credit: Decimal = NOTHING
     noticed: date | None = None  # the last notice of disconnection
 
     def index(self) -> Index:
@@ -50,13 +49,13 @@ class PolrBill(Record):
     issued: date | None = None
     due: date | None = None
     carried: tuple[BilledLine, ...] = ()  # fees from before, which go on the next bill if this is withdrawn
-    total: Decimal = _NOTHING
-    late_fee: Decimal = _NOTHING
-    paid: Decimal = _NOTHING
+    total: Decimal = NOTHING
+    late_fee: Decimal = NOTHING
+    paid: Decimal = NOTHING
 
     @property
     def unpaid(self) -> Decimal:
-        return self.total + self.late_fee - self.paid if self.status == "issued" else _NOTHING
+        return self.total + self.late_fee - self.paid if self.status == "issued" else NOTHING
 
     def index(self) -> Index:
         status = f"waiting {self.awaits}" if self.status == "waiting" else self.status

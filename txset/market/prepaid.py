@@ -5,8 +5,7 @@ from decimal import Decimal
 from typing import ClassVar
 
 from txset.market.record import Index, Record, Value
-
-_NOTHING = Decimal("0.00")
+from txset.money import NOTHING
 
 
 class PrepaidPrice(Value):
@@ -39,16 +38,16 @@ class PrepaidCredit(Value):
 
     reference: str
     amount: Decimal
-    to_plan: Decimal = _NOTHING
+    to_plan: Decimal = NOTHING
     agency: str = ""
-    unpaid: Decimal = _NOTHING  # of a pledge
+    unpaid: Decimal = NOTHING  # of a pledge
     reversed: bool = False
 
 
 class PaymentPlan(Value):
     remaining: Decimal
     share: Decimal = Decimal(0)  # of each payment
-    installment: Decimal = _NOTHING
+    installment: Decimal = NOTHING
     installments_left: int = 0
     began: date
     months: int = 0  # that have been taken
@@ -69,12 +68,12 @@ class PrepaidAccount(Record):
     connection_balance: Decimal
     disconnection_balance: Decimal
     prices: tuple[PrepaidPrice, ...]
-    balance: Decimal = _NOTHING
-    charged: Decimal = _NOTHING  # for `use` and `invoices`, so far
+    balance: Decimal = NOTHING
+    charged: Decimal = NOTHING  # for `use` and `invoices`, so far
     use: tuple[PrepaidUse, ...] = ()
     invoices: tuple[PassedInvoice, ...] = ()
     credits: tuple[PrepaidCredit, ...] = ()
-    debt: Decimal = _NOTHING  # noticed, and not yet taken
+    debt: Decimal = NOTHING  # noticed, and not yet taken
     plan: PaymentPlan | None = None
     paid_plan: PaymentPlan | None = None  # the last that was satisfied, in case a payment is reversed
     fell: datetime | None = None  # when the balance last went below the disconnection balance
@@ -88,12 +87,12 @@ class PrepaidAccount(Record):
     protected: bool = False  # as last told
     postpaid: bool = False  # it ended by a move to postpaid service
     final: str = ""  # the reference of the final usage
-    refundable: Decimal = _NOTHING
-    on_request: Decimal = _NOTHING
+    refundable: Decimal = NOTHING
+    on_request: Decimal = NOTHING
 
     @property
     def deferred(self) -> Decimal:
-        return self.plan.remaining if self.plan else _NOTHING
+        return self.plan.remaining if self.plan else NOTHING
 
     def index(self) -> Index:
         status = "ended" if self.end else "low" if self.is_low else "open"

@@ -5,8 +5,7 @@ from decimal import Decimal
 from typing import ClassVar, Literal
 
 from txset.market.record import Index, Record, Total, Value
-
-NOTHING = Decimal("0.00")
+from txset.money import NOTHING
 
 
 class Security(Value):

@@ -6,8 +6,7 @@ from typing import Any, ClassVar, Self
 
 from txset.messages.base import NOBODY, AboutPremise, Business, Model, Party
 from txset.messages.usage import ORIGINAL
-
-_NOTHING = Decimal("0.00")
+from txset.money import NOTHING
 
 
 class Charge(Model):
@@ -38,7 +37,7 @@ class InvoiceLine(Model):
     @property
     def amount(self) -> Decimal:
         charges = [charge.amount for charge in self.charges if charge.indicator != "N"]
-        return sum(charges + [tax.amount for tax in self.taxes if tax.treatment != "O"], _NOTHING)
+        return sum(charges + [tax.amount for tax in self.taxes if tax.treatment != "O"], NOTHING)
 
 
 class InvoiceItem(Model):
@@ -59,12 +58,12 @@ class Invoice(AboutPremise):
     membership_id: str = ""
     due_date: date | None = None
     items: tuple[InvoiceItem, ...]
-    total: Decimal = _NOTHING
+    total: Decimal = NOTHING
     item_count: int = 0
 
     def model_post_init(self, context: Any) -> None:
         if "total" not in self.model_fields_set:
-            self.__dict__["total"] = sum((line.amount for line in self.lines), _NOTHING)
+            self.__dict__["total"] = sum((line.amount for line in self.lines), NOTHING)
         if "item_count" not in self.model_fields_set:
             self.__dict__["item_count"] = len(self.items)
 
@@ -99,11 +98,11 @@ class Remittance(Business):
     payment_format: str = ""
     settlement_date: date | None = None
     lines: tuple[RemittedItem, ...]
-    total: Decimal = _NOTHING
+    total: Decimal = NOTHING
 
     def model_post_init(self, context: Any) -> None:
         if "total" not in self.model_fields_set:
-            self.__dict__["total"] = sum((line.amount for line in self.lines), _NOTHING)
+            self.__dict__["total"] = sum((line.amount for line in self.lines), NOTHING)
 
     def addressed(self, sender: str, receiver: str) -> Self:
         """An 820 has a payer and a payee, no date of its own, and no marks of direction."""

@@ -10,11 +10,11 @@ from txset.auditing import Audit, Discrepancy, Evidence, Original, audit_invoice
 from txset.messages import ApplicationAdvice, Enrollment, InitialRead, MonthlyUsage, TdspInvoice
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT
 from txset.messages.usage import CANCEL
+from txset.money import NOTHING
 from txset.replay.bench import Bench
 from txset.replay.scoring import NOT_JUDGED
 from txset.replay.traffic import History, Scope, Seen, each, month_of
 from txset.tariff import BillingMonth, Tariff
-from txset.tariff.money import NOTHING
 
 
 class Billing(NamedTuple):

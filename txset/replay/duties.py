@@ -1,12 +1,12 @@
 """The clocks that X12 alone can show: 997s, responses, reads, invoices and payments."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from txset.auditing import delivery_period
-from txset.clock import CPT
+from txset.clock import start_of
 from txset.messages import InitialRead, MonthlyUsage, Response, TdspInvoice
 from txset.messages.usage import CANCEL, FINAL, ORIGINAL
 from txset.replay.bench import ARCHIVE, Bench
@@ -224,7 +224,7 @@ def _payments(history: History, card: Scorecard, bench: Bench, wrong: set[str]) 
         owed, paid = invoice.total, None
         for amount, settled in bench.db.execute(query, (seen.reference, seen.partner)):
             if (owed := owed - Decimal(amount)) <= 0:
-                paid = datetime.combine(date.fromisoformat(settled), time(), CPT)
+                paid = start_of(date.fromisoformat(settled))
                 break
         doubt = "No 820 pays it in full, but a dispute or a payment need not show in X12." if not paid else ""
         doubt = doubt or ("The invoice is wrong, so it may have been disputed." * (seen.reference in wrong))

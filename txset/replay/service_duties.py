@@ -4,7 +4,7 @@ import itertools
 from contextlib import suppress
 from datetime import datetime
 
-from txset.clock import CPT
+from txset.clock import CPT, start_of
 from txset.messages import ServiceOrderRequest, ServiceOrderResponse
 from txset.replay.duties import answer_to
 from txset.replay.scoring import Duty, Scorecard, chain
@@ -60,9 +60,7 @@ def service_orders(history: History, card: Scorecard, meter: str) -> None:
             due = chain(tariff, max(done, asked.at, key=datetime.timestamp), RESPONSE)
             if clock and response.completed_date:
                 # A completion that has a date and no time has the benefit of the doubt.
-                earliest = (
-                    done if response.completed_time else datetime.combine(done, datetime.min.time(), CPT)
-                )
+                earliest = done if response.completed_time else start_of(done)
                 duty = Duty(clock, f"The {clock}", party, work, asked, asked.reference)
                 card.score(duty, earliest, _MAY_WAIT if clock == "disconnect" else "")
         elif request.action in (CHANGES, CANCELS) or (response and response.action != UNEXECUTABLE):

@@ -10,11 +10,11 @@ from txset.auditing import Audit, delivery_period
 from txset.auditing.determinants import Billed, determinants
 from txset.auditing.invoice import LATE_FEE
 from txset.messages import Charge
+from txset.money import NOTHING
 from txset.replay.bench import Bench
 from txset.replay.billing import Billing, billings
 from txset.replay.traffic import KWH, History, Scope
 from txset.tariff import Tariff, TariffError, cents
-from txset.tariff.money import NOTHING
 from txset.tariff.services import listed_price
 
 VIEWS = ("retailer", "schedule", "charge")

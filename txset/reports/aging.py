@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import sqlalchemy as sa
 
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.payable import Payable
 from txset.market.record import Record
 from txset.market.standing import Standing
+from txset.money import NOTHING
 from txset.store import Unit, schema
 
 R = TypeVar("R", bound=Record)

@@ -15,10 +15,11 @@ from txset.auditing.discretionary import price_rule
 from txset.auditing.invoice import LATE_FEE
 from txset.errors import TxsetError
 from txset.market.account import RetailAccount
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.payable import Payable, payable_key
 from txset.market.received_usage import ReceivedUsage
 from txset.messages import Charge, Invoice
+from txset.money import NOTHING
 from txset.reports.paging import PAGE_SIZE
 from txset.store import Records, Row, Unit, schema
 from txset.tariff import BillingMonth, Line, Tariff, cents

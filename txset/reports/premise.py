@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from txset.engine import Deadline
 from txset.market.account import RetailAccount
-from txset.market.invoice import NOTHING, IssuedInvoice
+from txset.market.invoice import IssuedInvoice
 from txset.market.order import Order
 from txset.market.payable import Payable
 from txset.market.premise import Premise
@@ -16,6 +16,7 @@ from txset.market.received_usage import ReceivedUsage
 from txset.market.registry import RegisteredOrder, RegisteredPremise
 from txset.market.retail_order import RetailOrder
 from txset.market.usage import LoadedHistory, MeasuredPeriod
+from txset.money import NOTHING
 from txset.reports.explain import explain
 from txset.reports.invoice import is_working
 from txset.reports.paging import PAGE_SIZE, Page, cursor_at, read_cursor

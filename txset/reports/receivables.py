@@ -6,17 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from txset.market.invoice import (
-    FINAL_BILL,
-    LATE_PAYMENT,
-    MISCELLANEOUS,
-    MONTHLY,
-    NOTHING,
-    IssuedInvoice,
-)
+from txset.market.invoice import FINAL_BILL, LATE_PAYMENT, MISCELLANEOUS, MONTHLY, IssuedInvoice
 from txset.market.ledger import LedgerEntry
 from txset.market.usage import MeasuredPeriod
 from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
+from txset.money import NOTHING
 from txset.store import Records
 
 Row = dict[str, Any]

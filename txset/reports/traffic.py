@@ -1,11 +1,11 @@
 """The transactions that came and went: counted by day, and listed newest first."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 
-from txset.clock import CPT, central
+from txset.clock import central, start_of
 from txset.reports.paging import PAGE_SIZE, Page, count_some, cursor_at, page_of, read_cursor, read_id
 from txset.store import Row, schema
 
@@ -36,7 +36,7 @@ def by_day(connection: sa.Connection, selection: Selection, now: datetime) -> li
         _WHERE[selection], _logged.at >= sa.bindparam("start"), _logged.at < sa.bindparam("end")
     )
     for day in (first + timedelta(days=number) for number in range(DAYS)):
-        start, end = (datetime.combine(each, time(), CPT) for each in (day, day + timedelta(days=1)))
+        start, end = (start_of(each) for each in (day, day + timedelta(days=1)))
         inbound, both = connection.execute(counts, {"start": start, "end": end}).one()
         days.append(Day(day, inbound, both - inbound))
     return days

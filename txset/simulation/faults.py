@@ -23,10 +23,10 @@ from txset.messages import (
 )
 from txset.messages.codec import decode, encode
 from txset.messages.usage import ORIGINAL
+from txset.money import cents
 from txset.simulation.archive import Archive
 from txset.simulation.plan import WIRES, Fault
 from txset.simulation.world import World, at
-from txset.tariff.money import cents
 from txset.x12 import OutboundGroup, Reader, Transaction, write_interchange, write_transaction
 
 _AGAIN = 0.04  # the first chance of each fault is taken, and this share of the later ones

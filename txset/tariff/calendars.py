@@ -6,11 +6,10 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import get_args
 
-from txset.clock import CPT, central
+from txset.clock import CPT, DAY, central
 from txset.tariff.errors import TariffError
 from txset.tariff.schema import CalendarRule, Holidays, NamedHoliday, Weekday
 
-DAY = timedelta(days=1)
 FIRST_YEAR, LAST_YEAR = 1990, 2099  # the holidays package stops at 2100
 _FRIDAY, _SATURDAY, _SUNDAY = 4, 5, 6
 

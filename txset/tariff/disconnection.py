@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from txset.clock import CPT
-from txset.tariff.calendars import DAY, Calendar
+from txset.clock import CPT, DAY
+from txset.tariff.calendars import Calendar
 from txset.tariff.schema import DisconnectionRule
 from txset.tariff.timelines import written
 

@@ -1,21 +1,14 @@
-"""Arithmetic on money that never makes or loses a cent."""
+"""Shares and interest, worked so that no cent is made or lost."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from math import floor
 
+from txset.money import CENT, NOTHING, cents
 from txset.tariff.calendars import add_months
 from txset.tariff.errors import TariffError
-
-CENT = Decimal("0.01")
-NOTHING = Decimal("0.00")
-
-
-def cents(amount: Decimal) -> Decimal:
-    """The amount to the cent. A half goes away from zero, so that a credit mirrors its charge."""
-    return amount.quantize(CENT, ROUND_HALF_UP) or NOTHING  # never -0.00
 
 
 def pro_rata(amount: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:

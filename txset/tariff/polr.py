@@ -6,9 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from txset.money import NOTHING, cents
 from txset.tariff.bill import check_quantity
 from txset.tariff.errors import TariffError, spelled, unknown
-from txset.tariff.money import NOTHING, cents
 from txset.tariff.polr_intervals import Load, Published, Slot, look_up, slots_between, zone_name
 from txset.tariff.schema import Figure, in_force
 from txset.tariff.tariff import Tariff

@@ -4,17 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from txset.clock import CPT
+from txset.clock import CPT, DAY, QUARTER_HOUR, utc_start_of
 from txset.tariff.errors import TariffError
-
-QUARTER = timedelta(minutes=15)
-DAY = timedelta(days=1)
 
 DayValues = Sequence[Decimal | None]
 Published = Callable[[str, date], DayValues]  # a zone's prices or a profile's kWh; empty where there are none
@@ -30,9 +27,9 @@ class Slot(NamedTuple):
     number: int
 
     def __str__(self) -> str:
-        start = (_midnight(self.day) + self.number * QUARTER).astimezone(CPT)
+        start = (utc_start_of(self.day) + self.number * QUARTER_HOUR).astimezone(CPT)
         hour = f"hour ending {start.hour + 1}{' (repeated)' if start.fold else ''}"
-        end = (start.astimezone(UTC) + QUARTER).astimezone(CPT)
+        end = (start.astimezone(UTC) + QUARTER_HOUR).astimezone(CPT)
         ending = end.isoformat(timespec="minutes")
         return f"the interval ending {ending} ({self.day:%m/%d/%Y}, {hour}, interval {self.number % 4 + 1})"
 
@@ -45,19 +42,15 @@ class MissingIntervalsError(TariffError):
         self.last_day = slots[-1].day
 
 
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), CPT).astimezone(UTC)
-
-
 @lru_cache(maxsize=2048)
 def slots_in(day: date) -> int:
     """96, but 92 when the clocks go forward and 100 when they go back."""
-    return (_midnight(day + DAY) - _midnight(day)) // QUARTER
+    return (utc_start_of(day + DAY) - utc_start_of(day)) // QUARTER_HOUR
 
 
 def slot_at(moment: datetime) -> Slot:
     day = moment.astimezone(CPT).date()
-    return Slot(day, (moment.astimezone(UTC) - _midnight(day)) // QUARTER)
+    return Slot(day, (moment.astimezone(UTC) - utc_start_of(day)) // QUARTER_HOUR)
 
 
 def published_slot(day: date, hour_ending: int, interval: int, repeated: bool) -> Slot:
@@ -119,7 +112,12 @@ class Load:
     @property
     def gaps(self) -> int:
         first, last = min(self.shape), max(self.shape)
-        spanned = (_midnight(last.day) - _midnight(first.day)) // QUARTER + last.number - first.number + 1
+        spanned = (
+            (utc_start_of(last.day) - utc_start_of(first.day)) // QUARTER_HOUR
+            + last.number
+            - first.number
+            + 1
+        )
         return spanned - len(self.shape)
 
     def cost(self, prices: dict[Slot, Decimal]) -> Decimal:
@@ -147,7 +145,7 @@ def metered(channels: Iterable[Channel]) -> Load:
         parts = max(minutes // 15, 1)
         for end, kwh in channel:
             start = end.astimezone(UTC) - timedelta(minutes=minutes)
-            for slot in (slot_at(start + QUARTER * part) for part in range(parts)):
+            for slot in (slot_at(start + QUARTER_HOUR * part) for part in range(parts)):
                 shape[slot] = shape.get(slot, Decimal(0)) + kwh / parts
     if not shape:
         raise TariffError("the usage has no intervals")

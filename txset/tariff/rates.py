@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from txset.tariff.calendars import DAY, add_months, within_range
+from txset.clock import DAY
+from txset.tariff.calendars import add_months, within_range
 from txset.tariff.errors import TariffError, unknown
 from txset.tariff.schema import Basis, Book, Charge, Rates, Schedule, figure_or
 

@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from txset.money import cents
 from txset.tariff.bill import Determinants, Line
 from txset.tariff.demand import BilledDemand
 from txset.tariff.errors import TariffError, spelled, unknown
-from txset.tariff.money import cents
 from txset.tariff.rates import Rate, ScheduledCharge
 from txset.tariff.schema import Basis, Schedule
 

@@ -3,8 +3,8 @@
 from datetime import date
 from decimal import ROUND_DOWN, Decimal
 
+from txset.money import CENT, NOTHING, cents
 from txset.tariff.errors import TariffError
-from txset.tariff.money import CENT, NOTHING, cents
 from txset.tariff.schema import in_force
 from txset.tariff.tariff import Tariff
 from txset.tariff.timelines import Due

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import ROUND_DOWN, Decimal
 
-from txset.tariff.money import NOTHING
+from txset.money import NOTHING
 
 _TENTH = Decimal("0.1")
 

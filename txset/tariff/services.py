@@ -4,10 +4,10 @@ from collections.abc import Mapping, Set
 from datetime import date, datetime
 from decimal import Decimal
 
+from txset.money import cents
 from txset.tariff.bill import Line, check_quantity
 from txset.tariff.calendars import Calendar
 from txset.tariff.errors import TariffError
-from txset.tariff.money import cents
 from txset.tariff.schema import Meter, Prices, Service, in_force
 
 

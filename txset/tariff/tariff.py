@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from txset.clock import central
+from txset.money import NOTHING
 from txset.tariff import history, rating, services
 from txset.tariff.bill import Bill, Determinants, Line, check_quantity
 from txset.tariff.calendars import Calendar, within_range
@@ -15,7 +16,6 @@ from txset.tariff.demand import BilledDemand, billed_demand, power_factor_adjust
 from txset.tariff.disconnection import DisconnectionWindow, disconnection_window
 from txset.tariff.errors import TariffError, spelled, unknown
 from txset.tariff.history import BillingMonth, CoincidentPeak
-from txset.tariff.money import NOTHING
 from txset.tariff.rates import charges_by_schedule
 from txset.tariff.references import check_references
 from txset.tariff.schema import METERS, Book, Figure, Meter, Priority, Schedule, in_force
