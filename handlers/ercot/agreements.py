@@ -3,7 +3,7 @@
 from txset.engine import Context, Deadline
 from txset.market.registry import Agreement, RegisteredPremise
 from txset.messages import CsaRequest, CsaResponse
-from txset.messages.enrollment import ACCEPT
+from txset.messages.enrollment import ACCEPT, ADD, DELETE
 
 from .. import reject_codes as codes
 from . import ercot
@@ -18,7 +18,7 @@ from .refusals import (
     wrong_duns,
     wrong_premise,
 )
-from .relaying import ADD, DELETE, carried, parties
+from .relaying import carried, parties
 
 _ESTABLISH, _CHANGE, _END = "15.1.9.1", "15.1.9.2", "15.1.9.3"
 _START = "csa-start"

@@ -22,12 +22,12 @@ from txset.messages import (
     Response,
     SwitchReject,
 )
-from txset.messages.enrollment import REJECT
+from txset.messages.enrollment import ADD, CHANGE, DELETE, INTERVAL_HISTORY, REJECT, SUMMARY_HISTORY
 
 from ..reject_codes import OTHER
 from . import ercot
 from .refusals import PROTOCOLS, Refusal, invalid
-from .relaying import ADD, CHANGE, DELETE, INTERVAL_HISTORY, SUMMARY_HISTORY, done, parties, repeated
+from .relaying import done, parties, repeated
 
 E = TypeVar("E", bound=Enrollment)
 Taker = Callable[[Context, E, str], Refusal | None]

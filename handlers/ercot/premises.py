@@ -3,7 +3,7 @@
 from txset.engine import Context, RefusedError
 from txset.market.registry import Agreement, Authorization, Handover, RegisteredPremise
 from txset.messages import EsiIdRequest, EsiIdResponse
-from txset.messages.enrollment import ACCEPT
+from txset.messages.enrollment import ACCEPT, ADD, DELETE
 from txset.messages.ercot.registry import AuthorizeRetailer, RegisterPremise
 
 from .. import reject_codes as codes
@@ -11,7 +11,7 @@ from . import ercot
 from .book import find_premise, open_orders, orders_of, registered
 from .intake import retry_held, takes
 from .refusals import PROTOCOLS, Refusal, unknown_premise
-from .relaying import ADD, DELETE, carried, parties
+from .relaying import carried, parties
 
 _CREATE, _MAINTAIN = "15.4.1.4", "15.4.1.5"
 

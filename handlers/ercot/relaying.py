@@ -5,17 +5,16 @@ from typing import Any, TypeVar
 from txset.engine import Context
 from txset.market.registry import RegisteredOrder
 from txset.messages import Business, Customer, Enrollment, EnrollmentResponse, Party
+from txset.messages.enrollment import (
+    OPTIONS,
+    REGAINS,
+)
 
 from .book import find_premise, premise_of
 
 M = TypeVar("M", bound=Business)
 
-ADD, CHANGE, DELETE = "021", "001", "002"
-SUMMARY_HISTORY, INTERVAL_HISTORY = "HU", "HI"
-MASS_TRANSITION, ACQUISITION = "TS", "AQ"
 
-_OPTIONS = ("MVI", "MVO", "SW", SUMMARY_HISTORY, INTERVAL_HISTORY)
-_REGAINS = ("IA", "CR")
 _OWN_TO_EACH = {"reference", "created", "service", "maintenance", "action"}
 
 
@@ -33,8 +32,8 @@ def repeated(request: Enrollment) -> dict[str, Any]:
     """What every later transaction of the process repeats, less any code that a retailer may not use."""
     return {
         "line_id": request.line_id,
-        "options": tuple(option for option in request.options if option in _OPTIONS),
-        "process": request.process if request.process in _REGAINS else "",
+        "options": tuple(option for option in request.options if option in OPTIONS),
+        "process": request.process if request.process in REGAINS.values() else "",
     }
 
 

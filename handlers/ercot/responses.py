@@ -14,7 +14,7 @@ from txset.messages import (
     UnexecutableNotice,
     UnexecutableResponse,
 )
-from txset.messages.enrollment import ACCEPT, REJECT
+from txset.messages.enrollment import ACCEPT, ADD, DELETE, PERMIT_REQUIRED, REJECT
 
 from ..reject_codes import NOT_ESTABLISHED
 from . import ercot
@@ -32,10 +32,8 @@ from .book import (
     senders_premise,
 )
 from .refusals import PROTOCOLS, Refusal
-from .relaying import ADD, DELETE, about, carried, done, parties, premise_named
+from .relaying import about, carried, done, parties, premise_named
 from .stacking import all_told, await_evaluation, review
-
-_PERMIT_REQUIRED = "PT"
 
 
 def schedule(ctx: Context, order: RegisteredOrder, day: date, section: str = "") -> RegisteredOrder:
@@ -120,7 +118,7 @@ def _answer_notice(ctx: Context, notice: UnexecutableNotice, refusal: Refusal | 
 def cannot_be_done(notice: UnexecutableNotice, ctx: Context) -> None:
     senders_premise(ctx, notice.esi_id)
     order = order_meant(ctx, notice.esi_id, notice.original_reference, notice.retailer.duns)
-    permit = _PERMIT_REQUIRED in (notice.action, notice.process)
+    permit = PERMIT_REQUIRED in (notice.action, notice.process)
     if order is None or order.status == "complete" or (permit and order.kind != "move-in"):
         why = "No open order fits this notice."
         return _answer_notice(ctx, notice, Refusal(NOT_ESTABLISHED, why, "15.1.4.6.1"))

@@ -5,12 +5,13 @@ from datetime import date
 from txset.engine import Context, RefusedError
 from txset.market.registry import Authorization, RegisteredOrder, RegisteredPremise
 from txset.messages import Customer, EnrollmentRequest
+from txset.messages.enrollment import ACQUISITION, MASS_TRANSITION, SUMMARY_HISTORY
 from txset.messages.ercot.registry import MassTransition, TransitionStarted
 
 from . import ercot
 from .book import open_orders, premise_of, registered, scheduled_retailer
 from .refusals import PROTOCOLS, unreasonable
-from .relaying import ACQUISITION, MASS_TRANSITION, SUMMARY_HISTORY, about
+from .relaying import about
 from .requests import new_order, submit
 from .stacking import cancel, review
 

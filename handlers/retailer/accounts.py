@@ -10,6 +10,7 @@ from txset.messages import (
     RetailerEnrollmentResponse,
 )
 from txset.messages.base import same_party
+from txset.messages.enrollment import DELETE, METER_CLASSES, METER_REMOVED
 from txset.messages.retailer.customers import (
     AddCustomer,
     AttentionNeeded,
@@ -21,9 +22,6 @@ from . import retailer
 
 PremiseData = RetailerEnrollmentResponse | DropEnrollmentRequest | CsaMoveInRequest | EsiIdRequest
 
-RETIRE = "002"
-METER_REMOVED = "MR"
-METER_CLASSES = {"AMSR": "standard", "AMSM": "ams-m"}
 
 # An ESI ID begins with 10 and its wires company's Department of Energy code (Nodal Protocols 15.4.1).
 _WIRES_COMPANIES = {
@@ -139,7 +137,7 @@ def note_premise_data(ctx: Context, account: RetailAccount, data: PremiseData) -
 @retailer.on(EsiIdRequest)
 def premise_maintained(request: EsiIdRequest, ctx: Context) -> None:
     account = note_premise_data(ctx, account_for(ctx, request), request)
-    hold, retired = request.switch_hold or account.switch_hold, request.maintenance == RETIRE
+    hold, retired = request.switch_hold or account.switch_hold, request.maintenance == DELETE
     ctx.records.put(account.replace(switch_hold=hold, retired=retired))
     ctx.emit(
         PremiseDataReceived(

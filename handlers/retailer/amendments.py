@@ -15,12 +15,13 @@ from txset.messages import (
     Reason,
 )
 from txset.messages.retailer.orders import CancelOurOrder, ChangeOrderDate, RequestServiceOrder
+from txset.messages.service_orders import CANCEL_ORDER, CHANGE_ORDER
 from txset.tariff import Due
 
 from . import retailer
 from .accounts import account_for, call_attention, find_account
 from .requests import check_date, check_date_is_free, heading
-from .service_orders import CANCEL, CHANGE, FOR_NON_PAYMENT, KIND, request_work, service_request
+from .service_orders import FOR_NON_PAYMENT, KIND, request_work, service_request
 from .tracking import (
     AMENDMENT,
     PROTOCOLS,
@@ -72,7 +73,7 @@ def _send(
 def _amend_work(ctx: Context, account: RetailAccount, order: RetailOrder, day: date | None) -> None:
     request = service_request(ctx, account, order.purpose, day or order.requested, order.priority)
     due = ctx.tariff.due("service-order-response", ctx.now)
-    _send(ctx, order, request.replace(action=CHANGE if day else CANCEL), account.tdsp, due, day)
+    _send(ctx, order, request.replace(action=CHANGE_ORDER if day else CANCEL_ORDER), account.tdsp, due, day)
 
 
 @retailer.on(CancelOurOrder)

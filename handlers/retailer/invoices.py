@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from txset.auditing import Audit, Discrepancy, delivery_period
-from txset.auditing.invoice import LATE_FEE, bills_delivery, services_billed
+from txset.auditing.invoice import bills_delivery, services_billed
 from txset.engine import Context, Deadline, RefusedError
 from txset.market.payable import Objection, Payable
 from txset.messages import Faulty, InvalidError, TdspInvoice
+from txset.messages.billing import LATE_PAYMENT_CHARGE
 from txset.messages.retailer.billing import (
     InvoiceAccepted,
     InvoiceRejected,
@@ -54,7 +55,9 @@ def _window(ctx: Context, invoice: Payable) -> Due:
 
 def _payable(ctx: Context, message: TdspInvoice, *, readable: bool = True) -> Payable:
     start, end = delivery_period(message) or (None, None)
-    fees = [line for line in message.lines if any(charge.code == LATE_FEE for charge in line.charges)]
+    fees = [
+        line for line in message.lines if any(charge.code == LATE_PAYMENT_CHARGE for charge in line.charges)
+    ]
     return Payable(
         esi_id=message.esi_id,
         tdsp=ctx.sender.duns,

@@ -8,6 +8,7 @@ from txset.market.payable import Payable
 from txset.market.polr import BilledLine, PolrBill, PolrService, PremiseStanding
 from txset.market.received_usage import ReceivedUsage
 from txset.messages import TdspInvoice
+from txset.messages.billing import SHOWN_ONLY
 from txset.messages.retailer.billing import InvoiceRejected
 from txset.tariff.calendars import add_months
 from txset.tariff.polr import PolrLine, PolrTerms, passed_through
@@ -64,7 +65,9 @@ def peak_kw(ctx: Context, esi_id: str) -> Decimal | None:
 def charges_on(invoice: Payable) -> list[tuple[str, str, Decimal]]:
     """Each charge's code, description and amount. They are not kept once the invoice is paid."""
     lines = TdspInvoice.model_validate_json(invoice.document).lines if invoice.document else []
-    return [(c.code, c.description, c.amount) for line in lines for c in line.charges if c.indicator != "N"]
+    return [
+        (c.code, c.description, c.amount) for line in lines for c in line.charges if c.indicator != SHOWN_ONLY
+    ]
 
 
 def invoiced(terms: PolrTerms, invoice: Payable) -> list[PolrLine]:

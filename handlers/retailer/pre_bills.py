@@ -8,6 +8,7 @@ from txset.market.consolidated import Election, SentPreBill, pre_bill_key
 from txset.market.invoice import DELIVERY, FINAL_BILL, MONTHLY
 from txset.market.received_usage import ReceivedUsage
 from txset.messages import ApplicationAdvice, Charge, InvoiceItem, InvoiceLine, MouInvoice, Tax
+from txset.messages.billing import WHOLE_TRANSACTION
 from txset.messages.common import ElectBilling, SendRejected
 from txset.messages.retailer.consolidated import (
     CancelPreBill,
@@ -18,7 +19,7 @@ from txset.messages.retailer.consolidated import (
     SendPreBill,
 )
 from txset.messages.retailer.usage import UsageReceived, UsageWithdrawn
-from txset.messages.usage import CANCEL, ORIGINAL, REPLACEMENT
+from txset.messages.usage import CANCEL, KWH, ORIGINAL, REPLACEMENT
 from txset.tariff import Due
 
 from ..elections import PRE_BILL, default_billing, elect, elections_of, has_options
@@ -29,7 +30,7 @@ from .usage import find_usage, usage_of
 
 VALIDATION = "pre-bill-reject"
 _CORRECTIONS = "MOU/EC access tariff 4.4.1.3"
-_KWH, _SALES_TAX, _ADDED, _WHOLE_TRANSACTION = "KH", "LS", "A", "TR"
+_SALES_TAX, _ADDED = "LS", "A"
 
 
 def utility_bills(ctx: Context, usage: ReceivedUsage) -> bool:
@@ -125,7 +126,7 @@ def usage_cancelled(event: UsageWithdrawn, ctx: Context) -> None:
 def _line(charge: EnergyCharge) -> InvoiceLine:
     stated = Charge(
         **charge.model_dump(include={"code", "amount", "description", "rate"}),
-        unit="" if charge.kwh is None else _KWH,
+        unit="" if charge.kwh is None else KWH,
         quantity=charge.kwh,
     )
     return InvoiceLine(charges=(stated,))
@@ -206,7 +207,7 @@ def rejection(advice: ApplicationAdvice, ctx: Context) -> None:
     pre_bill = ctx.records.get(SentPreBill, key, esi_id=advice.esi_id)
     if pre_bill is None or pre_bill.status not in ("sent", "cancelled"):
         raise RefusedError(f"The 824 rejects no pre-bill that stands with {ctx.sender.duns} for that ESI ID.")
-    if advice.level != _WHOLE_TRANSACTION:
+    if advice.level != WHOLE_TRANSACTION:
         raise RefusedError("The 824 accepts the pre-bill with an exception, which someone must read.")
     received = ctx.acknowledged_at(pre_bill.number, pre_bill.tdsp) or pre_bill.sent_at
     reasons = tuple(dict.fromkeys(each.code for each in advice.reasons if each.code))

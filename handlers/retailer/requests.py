@@ -8,7 +8,7 @@ from txset.market.account import Occupant, RetailAccount
 from txset.market.consolidated import BILLERS
 from txset.market.retail_order import GAINS, LOSSES
 from txset.messages import CsaRequest, HistoryRequest, MoveInRequest, MoveOutRequest, SwitchRequest
-from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
+from txset.messages.enrollment import CSA_ACTIONS, HISTORIES, MOVE_IN, MOVE_OUT, REGAINS, SELF_SELECTED
 from txset.messages.retailer.orders import (
     NewEnrollment,
     RequestCsa,
@@ -35,9 +35,6 @@ from .tracking import (
 AFTER_SUSPENSION = "move-out-after-suspension"
 
 EACH_CALCULATES = "DUAL"
-HISTORIES = {"summary": "HU", "interval": "HI"}
-REGAINS = {"inadvertent-gain": "IA", "rescission": "CR"}
-CSA_ACTIONS = {"establish": "021", "change": "001", "end": "002"}
 
 
 def heading(ctx: Context, account: RetailAccount, customer: Occupant | None = None) -> dict[str, Any]:

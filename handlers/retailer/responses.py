@@ -19,11 +19,17 @@ from txset.messages import (
     SwitchReject,
     UnexecutableNotice,
 )
-from txset.messages.enrollment import MOVE_IN, MOVE_OUT
+from txset.messages.enrollment import (
+    CSA_ACTIONS,
+    MOVE_IN,
+    MOVE_OUT,
+    NO_INTERVALS,
+    NO_SUMMARY,
+    PERMIT_REQUIRED,
+)
 
 from . import retailer
 from .accounts import account_for, note_premise_data
-from .requests import CSA_ACTIONS
 from .tracking import (
     HISTORY,
     RESPONSE,
@@ -38,8 +44,7 @@ from .tracking import (
 Gain = DropEnrollmentRequest | CsaMoveInRequest
 End = MoveOutResponse | DropResponse
 
-PERMIT_REQUIRED = "PT"
-NO_HISTORY = ("HUU", "HIU")
+NO_HISTORY = (NO_SUMMARY, NO_INTERVALS)
 
 _KINDS = {"814_02": "switch", "814_11": "loss", "814_17": "move-in", "814_19": "csa", "814_25": "move-out"}
 _KINDS |= {"814_27": "history"}

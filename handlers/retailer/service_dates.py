@@ -9,12 +9,12 @@ from txset.market.retail_order import FAILED, GAINS, LOSSES
 from txset.messages import InitialRead
 from txset.messages.retailer.customers import ServiceEnded, ServiceStarted
 
+from ..reject_codes import ALREADY_DONE, ALREADY_ENROLLED, OTHER
 from . import retailer
 from .accounts import account_for, find_account
 from .tracking import move_on, open_orders, order_for, orders_named, orders_of, rule_of
 
-ALREADY_OURS = ("B30", "A78")
-_OTHER = "A13"
+ALREADY_OURS = (ALREADY_ENROLLED, ALREADY_DONE)
 
 
 def is_not_ours(ctx: Context, account: RetailAccount, start: date, end: date) -> bool:
@@ -109,7 +109,7 @@ def _drop_overtaken_losses(ctx: Context, esi_id: str, end: date) -> None:
         if not loss.day or loss.day <= end or account.tenure_on(loss.day - timedelta(days=1)):
             continue
         if not any(end <= day < loss.day for day in gains):
-            move_on(ctx, loss, "cancelled", reasons=(f"{_OTHER} Service ended on {end}.",))
+            move_on(ctx, loss, "cancelled", reasons=(f"{OTHER} Service ended on {end}.",))
 
 
 def note_cancelled(ctx: Context, usage: ReceivedUsage) -> None:

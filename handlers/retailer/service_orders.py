@@ -8,8 +8,10 @@ from txset.engine import Context, RefusedError
 from txset.market.account import RetailAccount
 from txset.market.retail_order import FAILED, OrderStatus, RetailOrder
 from txset.messages import Answer, Reason, ServiceOrderRequest, ServiceOrderResponse, SuspensionNotice
+from txset.messages.enrollment import ACCEPT, CANNOT_BE_DONE, PERMIT_REQUIRED, REJECT
 from txset.messages.retailer.customers import SuspensionNotified
 from txset.messages.retailer.orders import RequestServiceOrder
+from txset.messages.service_orders import COMPLETE, FAMILIES, LOCATIONS, REMARKS
 from txset.tariff import Due
 
 from . import retailer
@@ -45,25 +47,20 @@ PURPOSES = {
     "re-read": "RD002",
 }
 FOR_NON_PAYMENT = {"DC001": "RC001", "DC005": "RC005"}  # each with the reconnect that undoes it
-CHANGE, CANCEL, ACCEPTED, REJECTED = "2", "C", "WQ", "U"
 
-_FAMILIES = {"DC": "72", "RC": "79", "SH": "SH", "MT": "38", "RD": "RD", "ME": "KH", "MM": "13"}
-_FAMILIES |= {"GL": "AN", "SL": "AN", "TE": "IN", "FI": "XZ"}
-_LOCATIONS = {"meter": "MTR", "meter-then-premium": "ROL", "premium": "PDL"}
-_REMARKS = "RPT"
 _CLOCKS = {"RC001": "reconnect", "RC005": "reconnect", "MT001": "meter-test", "RD002": "re-read"}
 _OUTCOMES: dict[str, OrderStatus] = {
-    "51": "completed",
-    "9": "unexecutable",
-    "PT": "permit-pending",
-    REJECTED: "rejected",
-    ACCEPTED: "accepted",
+    COMPLETE: "completed",
+    CANNOT_BE_DONE: "unexecutable",
+    PERMIT_REQUIRED: "permit-pending",
+    REJECT: "rejected",
+    ACCEPT: "accepted",
 }
 _SUSPENSIONS: dict[str, Literal["suspended", "terminated", "restored", "cancelled"]] = {
     "S2": "suspended",
     "R8": "terminated",
     "79": "restored",
-    CANCEL: "cancelled",
+    "C": "cancelled",
 }
 
 
@@ -77,7 +74,7 @@ def service_request(
         tdsp=ctx.party(account.tdsp),
         retailer=ctx.us,
         customer=named_customer(account, customer),
-        family=_FAMILIES.get(purpose[:2], ""),
+        family=FAMILIES.get(purpose[:2], ""),
         purpose=purpose,
         priority=priority,
         special_needs=bool(customer and customer.special_needs),
@@ -116,7 +113,7 @@ def asks_for_a_reconnect(command: RequestServiceOrder) -> bool:
 @retailer.on(RequestServiceOrder)
 def request_work(command: RequestServiceOrder, ctx: Context) -> None:
     purpose = _purpose(command)
-    if purpose[:2] not in _FAMILIES or not (len(purpose) == 5 and purpose[2:].isdigit()):
+    if purpose[:2] not in FAMILIES or not (len(purpose) == 5 and purpose[2:].isdigit()):
         raise RefusedError(f"The purpose is a code such as ME001, or one of: {', '.join(PURPOSES)}.")
     account, day = find_account(ctx, command.esi_id), command.date or ctx.today
     check_date(ctx, day)
@@ -130,8 +127,8 @@ def request_work(command: RequestServiceOrder, ctx: Context) -> None:
     request = service_request(ctx, account, purpose, day, command.priority).replace(
         reference=chosen_reference(ctx, command),
         original_reference=undoes,
-        answers=(Answer(yes=True, code=_LOCATIONS[command.location]),) if command.location else (),
-        notes=(Reason(code=_REMARKS, text=command.remarks),) if command.remarks else (),
+        answers=(Answer(yes=True, code=LOCATIONS[command.location]),) if command.location else (),
+        notes=(Reason(code=REMARKS, text=command.remarks),) if command.remarks else (),
     )
     facts = {"requested": day, "purpose": purpose, "priority": command.priority, "undoes": undoes}
     place(ctx, request, KIND, account.tdsp, answer_due(ctx, account, purpose, day), **facts)
@@ -140,7 +137,7 @@ def request_work(command: RequestServiceOrder, ctx: Context) -> None:
 def _amendment_answered(
     ctx: Context, account: RetailAccount, order: RetailOrder, response: ServiceOrderResponse
 ) -> None:
-    if (amendment := order.amendment) is None or response.action != ACCEPTED:
+    if (amendment := order.amendment) is None or response.action != ACCEPT:
         return refuse_amendment(ctx, order, spelled(response.rejections + response.reasons))
     ctx.deadlines.meet(AMENDMENT, amendment.reference, esi_id=order.esi_id)
     if amendment.day is None:
@@ -157,8 +154,7 @@ def work_answered(response: ServiceOrderResponse, ctx: Context) -> None:
     account, answered = account_for(ctx, response), response.original_reference
     for order in open_orders(ctx, account.esi_id, KIND):
         if order.amendment and (
-            answered == order.amendment.reference
-            or (answered, response.action) == (order.reference, ACCEPTED)
+            answered == order.amendment.reference or (answered, response.action) == (order.reference, ACCEPT)
         ):
             return _amendment_answered(ctx, account, order, response)
     order = order_for(ctx, account.esi_id, answered, KIND)

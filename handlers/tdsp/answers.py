@@ -19,19 +19,27 @@ from txset.messages import (
     ServiceOrderResponse,
     UnexecutableNotice,
 )
+from txset.messages.enrollment import (
+    ACCEPT,
+    ACQUISITION,
+    ADD,
+    CANNOT_BE_DONE,
+    DELETE,
+    INTERVAL_HISTORY,
+    MASS_TRANSITION,
+    OPTIONS,
+    PERMIT_REQUIRED,
+    REGAINS,
+    REJECT,
+    SUMMARY_HISTORY,
+    UNEXECUTABLE_PROCESS,
+)
+from txset.messages.service_orders import FAMILIES
 
 from .refusals import Refusal
 
-COMPLETE, CANNOT_BE_DONE, REJECTED, ACCEPTED, PERMIT_REQUIRED = "51", "9", "U", "WQ", "PT"
-SUMMARY_HISTORY, INTERVAL_HISTORY = "HU", "HI"
-ADD, CHANGE, DELETE = "021", "001", "002"
-_UNEXECUTABLE_PROCESS = "09"
-_OPTIONS = ("MVI", "MVO", "SW", SUMMARY_HISTORY, INTERVAL_HISTORY)
-_PROCESSES = ("TS", "AQ", "IA", "CR")
+_PROCESSES = (MASS_TRANSITION, ACQUISITION, *REGAINS.values())
 
-# The family of a service order, by the first letters of its purpose
-_FAMILIES = {"DC": "72", "RC": "79", "SH": "SH", "MT": "38", "RD": "RD", "ME": "KH", "MM": "13"}
-_FAMILIES |= {"GL": "AN", "SL": "AN", "TE": "IN", "FI": "XZ"}
 
 # Each request, its response and the clock on that response
 _RESPONSES: dict[str, tuple[type[Response], str]] = {
@@ -61,7 +69,7 @@ def repeated(request: Enrollment) -> dict[str, Any]:
     """What every later transaction of the process repeats, less any code that is not known."""
     return {
         "line_id": request.line_id,
-        "options": tuple(option for option in request.options if option in _OPTIONS),
+        "options": tuple(option for option in request.options if option in OPTIONS),
         "process": request.process if request.process in _PROCESSES else "",
     }
 
@@ -78,7 +86,7 @@ def answer(ctx: Context, request: Enrollment, *, kind: str = "", **fields: Any) 
         heading = parties(ctx) | {"retailer": ctx.party(known.duns) if known else request.retailer}
     if model is HistoryResponse:
         heading["service"] = INTERVAL_HISTORY if request.service == INTERVAL_HISTORY else SUMMARY_HISTORY
-    heading |= {"esi_id": request.esi_id, "original_reference": request.order_reference, "action": ACCEPTED}
+    heading |= {"esi_id": request.esi_id, "original_reference": request.order_reference, "action": ACCEPT}
     ctx.send(model(**(heading | repeated(request) | fields)), to=to)
     sent_late(ctx, clock, ctx.received, request.reference, request.esi_id)
 
@@ -91,7 +99,7 @@ def _decide_rejected(ctx: Context, reference: str, refusals: tuple[Refusal, ...]
 def reject(ctx: Context, request: Enrollment, *refusals: Refusal, kind: str = "") -> None:
     dates = {name: value for name, value in request if name.endswith("_date") and value}
     _decide_rejected(ctx, request.reference, refusals, retailer=request.retailer.duns, **dates)
-    answer(ctx, request, kind=kind, action=REJECTED, rejections=tuple(each.reason for each in refusals))
+    answer(ctx, request, kind=kind, action=REJECT, rejections=tuple(each.reason for each in refusals))
 
 
 def about_order(ctx: Context, order: Order) -> dict[str, Any]:
@@ -104,7 +112,7 @@ def send_notice(ctx: Context, order: Order, refusal: Refusal | None = None) -> N
     """The 814_28: the order cannot be done for this reason or, without one, needs a permit."""
     fields = {
         "action": CANNOT_BE_DONE if refusal else PERMIT_REQUIRED,
-        "process": _UNEXECUTABLE_PROCESS if refusal else PERMIT_REQUIRED,
+        "process": UNEXECUTABLE_PROCESS if refusal else PERMIT_REQUIRED,
         "maintenance": DELETE if order.service == "move-out" else ADD,
         "reasons": (refusal.reason,) if refusal else (),
     }
@@ -119,7 +127,7 @@ def answer_service(
         esi_id=asked.esi_id,
         original_reference=asked.original if isinstance(asked, Order) else asked.reference,
         action=action,
-        family=_FAMILIES.get(asked.purpose[:2], ""),
+        family=FAMILIES.get(asked.purpose[:2], ""),
         purpose=asked.purpose,
         tdsp=ctx.us,
         retailer=ctx.party(retailer),
@@ -134,4 +142,4 @@ def reject_service(
 ) -> None:
     requested = asked.requested if isinstance(asked, Order) else asked.requested_date
     _decide_rejected(ctx, asked.reference, refusals, retailer=retailer, requested=requested)
-    answer_service(ctx, asked, retailer, REJECTED, rejections=tuple(each.reason for each in refusals))
+    answer_service(ctx, asked, retailer, REJECT, rejections=tuple(each.reason for each in refusals))

@@ -6,11 +6,12 @@ from txset.engine import Context, RefusedError
 from txset.market.premise import Premise
 from txset.market.registration import Eligibility
 from txset.messages import CsaRequest, CsaResponse, Enrollment, Faulty
+from txset.messages.enrollment import ACCEPT, ADD, CHANGE, DELETE, REJECT
 from txset.messages.tdsp.consolidated import CsaChanged
 
 from .. import reject_codes as codes
 from . import refusals, tdsp
-from .answers import ACCEPTED, ADD, CHANGE, DELETE, REJECTED, parties, sent_late
+from .answers import parties, sent_late
 from .refusals import Refusal
 from .standing import in_default
 
@@ -53,7 +54,7 @@ def _answer(ctx: Context, request: Enrollment, *grounds: Refusal) -> None:
         original_reference=request.order_reference,
         line_id=request.line_id,
         maintenance=request.maintenance if request.maintenance in _CHANGES else ADD,
-        action=REJECTED if grounds else ACCEPTED,
+        action=REJECT if grounds else ACCEPT,
         rejections=tuple(each.reason for each in grounds),
     )
     if isinstance(request, CsaRequest) and not grounds:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from txset.clock import DAY, start_of
 from txset.engine import Context, Deadline
 from txset.market.invoice import LATE_PAYMENT, IssuedInvoice, LatePart
+from txset.messages.billing import LATE_PAYMENT_CHARGE
 from txset.messages.tdsp.receivables import DelinquencyNotice
 from txset.money import NOTHING
 from txset.tariff import cents
@@ -23,8 +24,6 @@ from .invoicing import (
     latest,
 )
 from .standing import consider_cure, declare_default
-
-LATE_PAYMENT_CHARGE = "LPC001"
 
 
 def _late_balance(invoice: IssuedInvoice, due: date, start: Decimal, through: Decimal) -> Decimal:

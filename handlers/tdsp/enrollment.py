@@ -18,13 +18,21 @@ from txset.messages import (
     HistoryRequest,
     MoveOutRequest,
 )
-from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
+from txset.messages.enrollment import (
+    ACCEPT,
+    ACQUISITION,
+    MASS_TRANSITION,
+    MOVE_IN,
+    MOVE_OUT,
+    REGAINS,
+    SELF_SELECTED,
+)
 from txset.messages.tdsp.orders import PermitReceived, PermitRequired
 
 from ..elections import elect, retailers_consolidate
 from ..reject_codes import BAD_BILLING, NOT_ALLOWED
 from . import tdsp
-from .answers import ACCEPTED, about_order, answer, reject, repeated, send_notice
+from .answers import about_order, answer, reject, repeated, send_notice
 from .billing_options import billing_asked_for
 from .disconnects import review
 from .enrollment_changes import apply_early_amendments
@@ -45,8 +53,7 @@ from .refusals import UNKNOWN_PREMISE, Refusal, invalid
 from .suspensions import move_out_arrived
 from .usage_requests import history_for
 
-_TRANSITIONS: dict[str, Service] = {"TS": "mass-transition", "AQ": "acquisition"}
-_REGAINS = ("IA", "CR")
+_TRANSITIONS: dict[str, Service] = {MASS_TRANSITION: "mass-transition", ACQUISITION: "acquisition"}
 _SECOND_MOVE_OUT = "2MR"
 _NOT_OFFERED = Refusal(
     BAD_BILLING, "Retailers may not bill the utility's charges.", "MOU/EC access tariff 4.4"
@@ -61,7 +68,7 @@ def _asked_for(ctx: Context, request: EnrollmentRequest | MoveOutRequest) -> tup
     if isinstance(request, MoveOutRequest):
         return "move-out", request.move_out_date
     if MOVE_IN in request.options:
-        return "regain" if request.process in _REGAINS else "move-in", request.move_in_date
+        return "regain" if request.process in REGAINS.values() else "move-in", request.move_in_date
     if MOVE_OUT in request.options:
         return "move-out-to-csa", request.move_out_date
     first = request.first_available_date or ctx.tariff.due("first-available-switch-date", ctx.received).day
@@ -189,7 +196,7 @@ def permit_received(command: PermitReceived, ctx: Context) -> None:
         ctx.deadlines.meet(PERMIT, order.reference, esi_id=order.esi_id)
         order = schedule(ctx, order.replace(permit_received=True), enrollment_due(ctx, premise, order))
         fields = about_order(ctx, order) | _acceptance(ctx, premise, order)
-        ctx.send(EnrollmentResponse(action=ACCEPTED, **fields), to=ctx.partners.ercot)
+        ctx.send(EnrollmentResponse(action=ACCEPT, **fields), to=ctx.partners.ercot)
     review(ctx, premise.esi_id)
 
 

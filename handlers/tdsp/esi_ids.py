@@ -8,15 +8,15 @@ from txset.market.premise import Premise
 from txset.market.registration import EsiIdNotice
 from txset.messages import EsiIdRequest, EsiIdResponse
 from txset.messages.common import SendRejected
+from txset.messages.enrollment import ADD, CHANGE, DELETE, METER_ADDED, METER_EXCHANGED, METER_REMOVED
 from txset.messages.tdsp.premises import EsiIdRegistered, NoticeRejected, PremiseChanged
 
 from . import tdsp
-from .answers import ADD, CHANGE, DELETE, parties
+from .answers import parties
 from .order_book import premise_of
 from .premise_data import meter_of, premise_data
 
 SPECIAL_NEEDS_CHANGED, SWITCH_HOLD_CHANGED, RATE_CLASS_CHANGED = "REFSU", "REFSH", "REFNH"
-_METER_ADDED, _METER_EXCHANGED, _METER_REMOVED = "MA", "MX", "MR"
 
 Purpose = Literal["create", "change", "retire"]
 _MAINTENANCE = {"create": ADD, "change": CHANGE, "retire": DELETE}
@@ -61,9 +61,9 @@ def schedule_or_meter_changed(event: PremiseChanged, ctx: Context) -> None:
     meter, old = meter_of(ctx, premise), event.old_meter_number
     if "meter" in event.changes and old != premise.meter_number:
         if not premise.meter_number:
-            meter = meter.replace(change=_METER_REMOVED, number_kind="32", number=old)
+            meter = meter.replace(change=METER_REMOVED, number_kind="32", number=old)
         else:
-            meter = meter.replace(change=_METER_EXCHANGED if old else _METER_ADDED, old_number=old)
+            meter = meter.replace(change=METER_EXCHANGED if old else METER_ADDED, old_number=old)
     changes = (RATE_CLASS_CHANGED,) if "schedule" in event.changes else ()
     announce_change(ctx, premise, *changes, effective=event.effective, meters=(meter,))
 

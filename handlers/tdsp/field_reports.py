@@ -8,11 +8,13 @@ from txset.engine import Context, RefusedError
 from txset.market.order import Order
 from txset.market.premise import Premise
 from txset.messages import Answer, Read
+from txset.messages.service_orders import COMPLETE
 from txset.messages.tdsp.orders import DisconnectedInError, OrderCompleted, OrderUnexecutable
+from txset.messages.usage import KWH, TOTAL
 from txset.tariff.timelines import END_OF_DAY
 
 from . import tdsp
-from .answers import COMPLETE, answer_service, sent_late
+from .answers import answer_service, sent_late
 from .change_of_retailer import change_retailer, check_completion
 from .order_book import (
     close,
@@ -122,7 +124,7 @@ def _report_complete(ctx: Context, premise: Premise, order: Order, done: OrderCo
         answers=tuple(answers),
         test_date=done.date if order.service == "meter-test" else None,
         read_date=done.date if read else None,
-        reads=(Read(unit="KH", end=done.reading, time_of_use="51"),) if read else (),
+        reads=(Read(unit=KWH, end=done.reading, time_of_use=TOTAL),) if read else (),
     )
 
 

@@ -8,19 +8,12 @@ from txset.market.premise import Premise
 from txset.market.usage import LastRead, LoadedHistory, MeasuredPeriod, PastMonth, PastPeak
 from txset.messages import UsagePeriod
 from txset.messages.tdsp.billing import LoadCoincidentPeak, LoadHistory
+from txset.messages.usage import MONTHLY_KW, MONTHLY_KWH
 from txset.tariff.calendars import add_months
 
 from . import tdsp
 from .order_book import premise_of
-from .usage_reports import (
-    ADDITIVE,
-    INTERVAL,
-    MONTHLY_KW,
-    MONTHLY_KWH,
-    NOT_INTERVAL,
-    detail_loops,
-    total_quantity,
-)
+from .usage_reports import ADDITIVE, INTERVAL, NOT_INTERVAL, detail_loops, total_quantity
 
 _SUMMER = range(6, 10)
 

@@ -12,8 +12,8 @@ from txset.market.invoice import (
     IssuedInvoice,
 )
 from txset.messages import TdspInvoice
+from txset.messages.billing import CHARGED, SHOWN_ONLY
 
-CHARGED, SHOWN_ONLY = "C", "N"
 _RATE_DIGITS = 9  # all that an 810 has room for
 
 

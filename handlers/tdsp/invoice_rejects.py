@@ -7,6 +7,7 @@ from txset.engine import Context, RefusedError
 from txset.market.invoice import DELIVERY, LATE_PAYMENT, IssuedInvoice
 from txset.messages import ApplicationAdvice, MonthlyUsage, TdspInvoice
 from txset.messages.base import same_party
+from txset.messages.billing import WHOLE_TRANSACTION, stated_reasons
 from txset.messages.common import SendRejected
 from txset.messages.tdsp.corrections import InvoiceVoided, ReissueInvoice, RejectionRefused, SentUsageRejected
 from txset.messages.usage import CANCEL
@@ -20,8 +21,7 @@ from .pricing import price
 from .restating import is_current
 
 RULE = "Pro-forma tariff 4.4.1"
-WHOLE_TRANSACTION, USAGE_SET = "TR", "867"
-_NEED_EXPLAINING = ("A13", "API")
+USAGE_SET = "867"
 
 
 def _void(ctx: Context, invoice: IssuedInvoice, by: str, reasons: tuple[str, ...]) -> None:
@@ -83,7 +83,7 @@ def _why_it_stands(ctx: Context, advice: ApplicationAdvice, invoice: IssuedInvoi
         return f"The invoice was already {invoice.state}."
     if advice.level != WHOLE_TRANSACTION:
         return "The 824 accepts the invoice with an exception."
-    if not any(each.code and (each.notes or each.code not in _NEED_EXPLAINING) for each in advice.reasons):
+    if not stated_reasons(advice):
         return "The 824 gives no reason."
     window = ctx.tariff.due("invoice-reject", _acknowledged_at(ctx, invoice))
     return "" if window.met_by(ctx.received) else f"The time to reject it ended on {window.day}."

@@ -10,7 +10,7 @@ from txset.market.usage import LastRead, MeasuredPeriod
 from txset.messages import Read, StartingMeter
 from txset.messages.tdsp.billing import ExchangeMeter, MeterRead, Readings, ReleaseRead, ScheduleRead
 from txset.messages.tdsp.premises import PremiseChanged
-from txset.messages.usage import ORIGINAL, REPLACEMENT
+from txset.messages.usage import KWH, ORIGINAL, REPLACEMENT, TOTAL
 from txset.tariff import TariffError
 
 from . import tdsp
@@ -32,7 +32,6 @@ from .periods import FOLLOWS_HELD, bill, cancel_read_clocks, expect_read, hold, 
 from .pricing import assigned_kwh, price, terms_of
 from .restating import restate
 from .schedules import apply_change, follow_demand, schedule_until
-from .usage_reports import KWH, TOTAL
 
 _TRUE_UP = "An actual read has trued up the estimates."
 

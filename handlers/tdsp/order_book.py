@@ -8,10 +8,11 @@ from txset.market.order import GAINS, ClosedStatus, Order, order_key
 from txset.market.premise import Premise
 from txset.messages import Contact
 from txset.messages.base import same_party
+from txset.messages.enrollment import CANNOT_BE_DONE
 from txset.messages.tdsp.orders import WorkOrder, WorkOrderWithdrawn
 from txset.tariff import Due
 
-from .answers import CANNOT_BE_DONE, answer_service, send_notice
+from .answers import answer_service, send_notice
 from .refusals import UNEXECUTABLE, Refusal
 
 # The waits that an order may have besides its own deadline, which is named after its service

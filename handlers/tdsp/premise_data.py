@@ -6,6 +6,8 @@ from typing import Any
 from txset.engine import Context
 from txset.market.premise import Designation, Premise
 from txset.messages import Customer, Meter, Register
+from txset.messages.enrollment import METER_CLASSES
+from txset.messages.usage import MONTHLY_KW, MONTHLY_KWH, TOTAL
 from txset.x12.writer import plain_text
 
 from .order_book import has_special_needs
@@ -18,8 +20,8 @@ _STATUSES: dict[Designation | None, str] = {
     "critical-load-industrial": "CLI",
     "critical-load-public-safety": "CLP",
 }
-_AMS = {"standard": "AMSR", "ams-m": "AMSM", "non-standard": ""}
-_NO_NUMBER, _MONTHLY_KWH, _MONTHLY_KW, _TOTAL = "93", "KHMON", "K1MON", "51"
+_AMS = {meter_class: code for code, meter_class in METER_CLASSES.items()}
+_NO_NUMBER = "93"
 
 
 def needs_meter(ctx: Context, premise: Premise) -> bool:
@@ -35,17 +37,17 @@ def meter_of(ctx: Context, premise: Premise) -> Meter:
     )
     if not premise.meter_number:
         return meter(number_kind=_NO_NUMBER, number="NONE" if needs_meter(ctx, premise) else "UNMETERED")
-    kinds = (_MONTHLY_KWH, _MONTHLY_KW) if ctx.tariff.schedule(premise.schedule).demand else (_MONTHLY_KWH,)
+    kinds = (MONTHLY_KWH, MONTHLY_KW) if ctx.tariff.schedule(premise.schedule).demand else (MONTHLY_KWH,)
 
     def registers(value: str) -> tuple[Register, ...]:
-        return tuple(Register(value=value, meter_type=kind, time_of_use=_TOTAL) for kind in kinds)
+        return tuple(Register(value=value, meter_type=kind, time_of_use=TOTAL) for kind in kinds)
 
     return meter(
         number=premise.meter_number,
-        meter_type="COMBO" if kinds[1:] else _MONTHLY_KWH,
+        meter_type="COMBO" if kinds[1:] else MONTHLY_KWH,
         multipliers=registers(f"{premise.multiplier:f}"),
         dials=registers(f"{premise.dials}.0"),
-        ams=_AMS[premise.meter_class],
+        ams=_AMS.get(premise.meter_class, ""),
     )
 
 

@@ -9,6 +9,7 @@ from txset.engine import Context, RefusedError
 from txset.market.invoice import BilledLine
 from txset.market.usage import BillingFacts, BillingTerms, MeasuredPeriod
 from txset.messages.tdsp.billing import SetBillingFacts
+from txset.messages.usage import KWH
 from txset.money import NOTHING
 from txset.tariff import BillingMonth, CoincidentPeak, Determinants
 from txset.tariff.errors import spelled
@@ -18,7 +19,6 @@ from . import tdsp
 from .charges import billed
 from .history import loaded_history, periods_of
 from .order_book import premise_of
-from .usage_reports import KWH
 
 _NO_TERMS = Determinants()
 

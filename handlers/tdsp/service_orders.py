@@ -8,11 +8,13 @@ from txset.market.order import Order
 from txset.market.premise import Premise
 from txset.messages import Faulty, ServiceOrderRequest
 from txset.messages.base import same_party
+from txset.messages.enrollment import ACCEPT
+from txset.messages.service_orders import CANCEL_ORDER, NEW_ORDER
 from txset.tariff import Due
 
 from ..reject_codes import ALREADY_DONE, DUPLICATE, NO_DISCONNECT, NOT_ALLOWED, WRONG_RETAILER
 from . import tdsp
-from .answers import ACCEPTED, answer_service, reject_service
+from .answers import answer_service, reject_service
 from .disconnects import disconnect_due, review, take_disconnect
 from .early_amendments import park, parked_for
 from .order_book import (
@@ -38,7 +40,6 @@ from .refusals import (
 from .service_terms import RECONNECTS, SERVICES, UNDATED, requested_day, service_due, terms_asked
 from .switch_holds import HOLD_PURPOSES, take_hold_request
 
-_ORIGINAL, _CANCEL = "IT", "C"
 _RULE, _CHECKS = "Pro-forma tariff 4.3.3", "ERCOT Retail Market Guide 7.6.3.2"
 
 
@@ -144,7 +145,7 @@ def _change(ctx: Context, premise: Premise, order: Order, terms: dict[str, Any])
 
 
 def _amend(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None:
-    retailer, cancels = ctx.sender.duns, request.action == _CANCEL
+    retailer, cancels = ctx.sender.duns, request.action == CANCEL_ORDER
     order = _named(ctx, premise, request.original_reference)
     if order is None:
         if refusal := not_of_record(premise, retailer, ctx.today, _CHECKS):
@@ -162,7 +163,7 @@ def _amend(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None
     if refusal:
         reject_service(ctx, request, retailer, refusal)
         return
-    answer_service(ctx, request, retailer, ACCEPTED)
+    answer_service(ctx, request, retailer, ACCEPT)
     if cancels:
         why = Refusal(UNEXECUTABLE, "The retailer cancelled the order.", "ERCOT Retail Market Guide 7.6.3.8")
         unexecute(ctx, order, why, "cancelled")
@@ -173,7 +174,7 @@ def _amend(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> None
 def _not_entitled(ctx: Context, premise: Premise, request: ServiceOrderRequest) -> Refusal | None:
     if request.retailer and not same_party(request.retailer.duns, ctx.sender.duns):
         return Refusal(WRONG_RETAILER, "The order names a retailer other than its sender.", _CHECKS)
-    if request.action == _ORIGINAL:
+    if request.action == NEW_ORDER:
         return retired(premise) or not_of_record(premise, ctx.sender.duns, ctx.today, _CHECKS)
     return None
 
@@ -182,7 +183,7 @@ def _not_entitled(ctx: Context, premise: Premise, request: ServiceOrderRequest) 
 def keeps_the_lights_on(request: ServiceOrderRequest) -> bool:
     """A reconnect may be due within the hour (6.1.2.1(6)), and a cancel must beat its disconnect."""
     service = SERVICES.get(request.purpose)
-    return service in RECONNECTS or (service == "disconnect" and request.action == _CANCEL)
+    return service in RECONNECTS or (service == "disconnect" and request.action == CANCEL_ORDER)
 
 
 @tdsp.on(ServiceOrderRequest)
@@ -192,10 +193,10 @@ def service_order(request: ServiceOrderRequest, ctx: Context) -> None:
         reject_service(ctx, request, ctx.sender.duns, UNKNOWN_PREMISE)
     elif refusal := _not_entitled(ctx, premise, request):
         reject_service(ctx, request, ctx.sender.duns, refusal)
-    elif request.action == _ORIGINAL and request.purpose in HOLD_PURPOSES:
+    elif request.action == NEW_ORDER and request.purpose in HOLD_PURPOSES:
         take_hold_request(ctx, premise, request)
     else:
-        (_take if request.action == _ORIGINAL else _amend)(ctx, premise, request)
+        (_take if request.action == NEW_ORDER else _amend)(ctx, premise, request)
         review(ctx, premise.esi_id)
 
 

@@ -7,6 +7,7 @@ from txset.engine import Context, RefusedError
 from txset.market.order import ENERGIZING
 from txset.market.premise import Premise, Suspension
 from txset.messages import Reason, SuspensionNotice
+from txset.messages.service_orders import REMARKS
 from txset.messages.tdsp.safeguards import EndSuspension, SuspendService
 
 from . import tdsp
@@ -15,7 +16,7 @@ from .order_book import end_stranded_move_outs, open_orders, premise_of, unexecu
 from .reconnects import unsafe_to_energize
 from .refusals import UNEXECUTABLE
 
-_SUSPEND, _TERMINATE, _REACTIVATE, _CANCEL, _REMARKS = "S2", "R8", "79", "C", "RPT"
+_SUSPEND, _TERMINATE, _REACTIVATE, _CANCEL = "S2", "R8", "79", "C"
 _MOVE_OUT_OWED = "move-out-after-suspension"
 
 
@@ -59,7 +60,7 @@ def suspend_service(command: SuspendService, ctx: Context) -> None:
         premise,
         _TERMINATE if command.permanent else _SUSPEND,
         reasons=(Reason(code=command.reason_code),) if command.reason_code else (),
-        notes=(Reason(code=_REMARKS, text=f"Cause: {command.cause}"),),
+        notes=(Reason(code=REMARKS, text=f"Cause: {command.cause}"),),
         start=start.date(),
         start_time=start.time(),
         end=end and end.date(),

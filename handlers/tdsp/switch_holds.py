@@ -4,11 +4,12 @@ from txset.engine import Context, RefusedError
 from txset.market.order import SWITCHES
 from txset.market.premise import Premise, SwitchHold
 from txset.messages import ServiceOrderRequest
+from txset.messages.service_orders import COMPLETE
 from txset.messages.tdsp.premises import SetSwitchHold
 
 from ..reject_codes import ALREADY_DONE, NOT_ESTABLISHED
 from . import tdsp
-from .answers import COMPLETE, answer_service, reject_service
+from .answers import answer_service, reject_service
 from .esi_ids import SWITCH_HOLD_CHANGED, announce_change
 from .order_book import end_stranded_move_outs, open_orders, premise_of, unexecute
 from .refusals import NEW_SWITCH_HOLD, Refusal

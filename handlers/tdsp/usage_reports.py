@@ -8,13 +8,23 @@ from txset.clock import central
 from txset.engine import Context
 from txset.market.usage import Estimate, MeasuredPeriod, MeterSpan
 from txset.messages import Estimation, Interval, MonthlyUsage, Quantity, Read, Reason, UsagePeriod
-from txset.messages.usage import ACTUAL, ESTIMATED, FINAL, ORIGINAL
+from txset.messages.usage import (
+    ACTUAL,
+    EACH,
+    ESTIMATED,
+    FINAL,
+    INTERVAL_KWH,
+    KW,
+    KWH,
+    MONTHLY_KW,
+    MONTHLY_KWH,
+    ORIGINAL,
+    TOTAL,
+)
 
 from .intervals import Metered, by_meter, intervals_of
 
-KWH, KW, EACH = "KH", "K1", "EA"
-MONTHLY_KWH, MONTHLY_KW, INTERVAL_KWH = "KHMON", "K1MON", "KH015"
-TOTAL, ADDITIVE, LOAD_CHANNEL = "51", "A", "1"
+ADDITIVE, LOAD_CHANNEL = "A", "1"
 NOT_INTERVAL, INTERVAL = "DD", "C1"
 # Of these two tables only O1 and SD have been seen in use.
 _ESTIMATION = {

@@ -5,15 +5,15 @@ from collections.abc import Collection
 from txset.engine import Context
 from txset.market.premise import Premise
 from txset.messages import HistoricalUsage, HistoryRequest, Reason
+from txset.messages.enrollment import INTERVAL_HISTORY, NO_INTERVALS, NO_SUMMARY, SUMMARY_HISTORY
 
 from . import tdsp
-from .answers import INTERVAL_HISTORY, SUMMARY_HISTORY, answer, parties, reject
+from .answers import answer, parties, reject
 from .history import usage_history
 from .order_book import find_premise
 from .refusals import UNKNOWN_PREMISE, not_of_record, retired
 
 _RULE = "ERCOT Nodal Protocols 15.1.1.2"
-_NO_SUMMARY, _NO_INTERVALS = "HUU", "HIU"
 
 
 def history_for(
@@ -30,8 +30,8 @@ def history_for(
     text = "The usage history is sent." if history else "There is no usage history to send."
     ctx.decide(text, _RULE, retailer=retailer, intervals=intervals)
     if intervals:
-        return () if history.get("channels") else (Reason(code=_NO_INTERVALS),)
-    return () if history else (Reason(code=_NO_SUMMARY),)
+        return () if history.get("channels") else (Reason(code=NO_INTERVALS),)
+    return () if history else (Reason(code=NO_SUMMARY),)
 
 
 @tdsp.on(HistoryRequest)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from txset.auditing.determinants import KWH, RATCHETED, Billed, determinants
+from txset.auditing.determinants import RATCHETED, Billed, determinants
 from txset.auditing.evidence import Evidence
 from txset.auditing.result import Audit, Discrepancy, invoicing_rule
 from txset.messages import Charge, InvoiceItem
+from txset.messages.usage import KWH
 from txset.money import NOTHING
 from txset.tariff import Line, Tariff, TariffError, cents
 

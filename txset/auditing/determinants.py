@@ -9,11 +9,12 @@ from decimal import Decimal
 from txset.auditing.evidence import Evidence
 from txset.auditing.result import Audit
 from txset.messages import Charge
+from txset.messages.usage import KWH
 from txset.tariff import Determinants, Tariff, TariffError
 from txset.tariff.calendars import add_months
 from txset.tariff.schema import Demand
 
-KWH, RATCHETED = "KH", "RA"
+RATCHETED = "RA"
 
 _UNDER_HALF = Decimal("0.499")
 

@@ -8,13 +8,11 @@ from txset.auditing.discretionary import audit_service
 from txset.auditing.evidence import Evidence
 from txset.auditing.result import Audit, Discrepancy, invoicing_rule
 from txset.messages import Charge, Invoice, InvoiceItem, InvoiceLine
+from txset.messages.billing import LATE_PAYMENT_CHARGE, SHOWN_ONLY
 from txset.messages.usage import CANCEL, REPLACEMENT
 from txset.money import NOTHING
 from txset.tariff import Tariff, TariffError, cents
 
-LATE_FEE = "LPC001"
-
-_SHOWN_ONLY = "N"
 _TAMPERING = "A5"
 _WITHOUT_USAGE = ("BD", "26", _TAMPERING)  # late payment and miscellaneous services too
 _BASE_RATES = ("BAS", "DIS", "TRN")
@@ -25,11 +23,13 @@ _UNSCHEDULED += ("MSC030", "MSC031", "MSC032", "MSC033", "MSC034", "MSC035")
 
 
 def _is_delivery(item: InvoiceItem, charge: Charge) -> bool:
-    return item.kind in ("RATE", "") and not charge.code.startswith((LATE_FEE, *_SERVICES, *_UNSCHEDULED))
+    return item.kind in ("RATE", "") and not charge.code.startswith(
+        (LATE_PAYMENT_CHARGE, *_SERVICES, *_UNSCHEDULED)
+    )
 
 
 def _summed(item: InvoiceItem) -> list[tuple[InvoiceLine, Charge]]:
-    return [(line, c) for line in item.lines for c in line.charges if c.indicator != _SHOWN_ONLY]
+    return [(line, c) for line in item.lines for c in line.charges if c.indicator != SHOWN_ONLY]
 
 
 def delivery_period(invoice: Invoice) -> tuple[date, date] | None:
@@ -76,7 +76,7 @@ def audit_invoice(invoice: Invoice, tariff: Tariff, evidence: Evidence | None = 
     fees: set[str] = set()
     for item in invoice.items:
         for line, charge in _summed(item):
-            if charge.code == LATE_FEE:
+            if charge.code == LATE_PAYMENT_CHARGE:
                 _audit_late_fee(charge, line.invoice_number, fees, issued, tariff, evidence, audit)
             elif _service_key(line, charge) in evidence.services_billed:
                 text = f"Order {line.order_number} has been charged for on an earlier invoice."
@@ -133,13 +133,17 @@ def _audit_late_fee(
     elif charge.rate is not None and charge.rate < 1 and charge.quantity:
         balance, why = charge.quantity, "That is the balance that the invoice states."
     else:
-        audit.unverified.append(f"{LATE_FEE} (${charge.amount}): the delinquent balance is not known.")
+        audit.unverified.append(
+            f"{LATE_PAYMENT_CHARGE} (${charge.amount}): the delinquent balance is not known."
+        )
         return
     if charge.amount > (most := cents(balance * fee.value)):
         text = f"The fee is {fee.value:%} of ${balance:f}. {why}"
         audit.differs("late-fee", charge, most, fee.rule, text)
     elif not (overdue and overdue.certain):
-        audit.unverified.append(f"{LATE_FEE} (${charge.amount}): whether the payment was late is not known.")
+        audit.unverified.append(
+            f"{LATE_PAYMENT_CHARGE} (${charge.amount}): whether the payment was late is not known."
+        )
 
 
 def _audit_due_date(invoice: Invoice, issued: date, tariff: Tariff, evidence: Evidence, audit: Audit) -> None:

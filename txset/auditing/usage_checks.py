@@ -10,12 +10,10 @@ from txset.clock import CPT, DAY, start_of
 from txset.market.payable import Objection
 from txset.market.received_usage import IntervalSeries
 from txset.messages import HistoricalUsage, Interval, MonthlyUsage, Quantity, Read, UsagePeriod
-from txset.messages.usage import ESTIMATED
+from txset.messages.usage import ESTIMATED, KW, KWH, WHOLE_REGISTER
 
 BAD_INTERVALS, DOES_NOT_ADD_UP = "INT", "SUM"  # an 824's reasons
-KWH, KW = "KH", "K1"
 SUBTRACTIVE, OUTFLOW, MOBILE_GENERATION = "S", "I", "M"
-WHOLE_REGISTER = ("", "51")
 
 Usage = MonthlyUsage | HistoricalUsage
 

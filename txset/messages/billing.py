@@ -8,11 +8,16 @@ from txset.messages.base import NOBODY, AboutPremise, Business, Model, Party
 from txset.messages.usage import ORIGINAL
 from txset.money import NOTHING
 
+CHARGED, SHOWN_ONLY = "C", "N"  # what is only shown is not summed
+LATE_PAYMENT_CHARGE = "LPC001"
+WHOLE_TRANSACTION = "TR"  # the `level` of an 824 that rejects
+_NEED_EXPLAINING = ("A13", "API")
+
 
 class Charge(Model):
     code: str
     amount: Decimal
-    indicator: str = "C"  # N is shown but not summed
+    indicator: str = CHARGED
     rate: Decimal | None = None
     unit: str = ""
     quantity: Decimal | None = None
@@ -36,7 +41,7 @@ class InvoiceLine(Model):
 
     @property
     def amount(self) -> Decimal:
-        charges = [charge.amount for charge in self.charges if charge.indicator != "N"]
+        charges = [charge.amount for charge in self.charges if charge.indicator != SHOWN_ONLY]
         return sum(charges + [tax.amount for tax in self.taxes if tax.treatment != "O"], NOTHING)
 
 
@@ -129,6 +134,12 @@ class ApplicationAdvice(AboutPremise):
     esi_id: str = ""
     ercot: Party = NOBODY
     action: str = "82"
-    level: str = "TR"
+    level: str = WHOLE_TRANSACTION
     original_set: str = ""
     reasons: tuple[AdviceReason, ...] = ()
+
+
+def stated_reasons(advice: ApplicationAdvice) -> list[str]:
+    """4.4.1: a reject must give its reason, and some codes are none without a note."""
+    coded = (each for each in advice.reasons if each.code)
+    return [each.code for each in coded if each.notes or each.code not in _NEED_EXPLAINING]

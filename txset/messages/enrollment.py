@@ -5,8 +5,23 @@ from typing import Any, ClassVar, Self
 
 from txset.messages.base import NOBODY, AboutPremise, Customer, Model, Party, Reason
 
-ACCEPT, REJECT = "WQ", "U"
+# `action`, here and in a 650_02
+ACCEPT, REJECT, CANNOT_BE_DONE, PERMIT_REQUIRED = "WQ", "U", "9", "PT"
+# `maintenance`
+ADD, CHANGE, DELETE = "021", "001", "002"
+CSA_ACTIONS = {"establish": ADD, "change": CHANGE, "end": DELETE}
+# `options`, and the `statuses` that say that a history is not to be had
 MOVE_IN, MOVE_OUT, SELF_SELECTED = "MVI", "MVO", "SW"
+SUMMARY_HISTORY, INTERVAL_HISTORY = "HU", "HI"
+OPTIONS = (MOVE_IN, MOVE_OUT, SELF_SELECTED, SUMMARY_HISTORY, INTERVAL_HISTORY)
+HISTORIES = {"summary": SUMMARY_HISTORY, "interval": INTERVAL_HISTORY}
+NO_SUMMARY, NO_INTERVALS = "HUU", "HIU"
+# `process`
+MASS_TRANSITION, ACQUISITION, UNEXECUTABLE_PROCESS = "TS", "AQ", "09"
+REGAINS = {"inadvertent-gain": "IA", "rescission": "CR"}
+# A meter's `change` and `ams`
+METER_ADDED, METER_EXCHANGED, METER_REMOVED = "MA", "MX", "MR"
+METER_CLASSES = {"AMSR": "standard", "AMSM": "ams-m"}
 
 
 class Register(Model):
@@ -65,7 +80,7 @@ class Response(Enrollment):
     def accepting(cls, request: Enrollment, **fields: Any) -> Self:
         repeated = ("esi_id", "tdsp", "ercot", "retailer", "line_id", "service", "options", "maintenance")
         echo = {name: getattr(request, name) for name in repeated}
-        process = request.process if request.process not in ("PT", "09") else ""
+        process = request.process if request.process not in (PERMIT_REQUIRED, UNEXECUTABLE_PROCESS) else ""
         answer = {"original_reference": request.order_reference, "process": process, "action": ACCEPT}
         return cls(**(echo | answer | fields))
 
@@ -180,7 +195,7 @@ class MoveInReject(Response):
 
 class CsaRequest(Enrollment, _WithCustomer, _Period):
     type: ClassVar[str] = "814_18"
-    maintenance: str = "021"
+    maintenance: str = ADD
     membership_id: str = ""
 
 
@@ -221,7 +236,7 @@ class MoveOutResponse(Response):
 
 class HistoryRequest(Enrollment, _WithCustomer):
     type: ClassVar[str] = "814_26"
-    service: str = "HU"
+    service: str = SUMMARY_HISTORY
 
 
 class HistoryResponse(Response):

@@ -6,6 +6,15 @@ from typing import ClassVar
 from txset.messages.base import AboutPremise, Customer, Model, Reason
 from txset.messages.usage import Read
 
+# The `action` of a 650_01, and that of a 650_02 for work that is done
+NEW_ORDER, CHANGE_ORDER, CANCEL_ORDER, COMPLETE = "IT", "2", "C", "51"
+# `family`, by the first letters of the purpose
+FAMILIES = {"DC": "72", "RC": "79", "SH": "SH", "MT": "38", "RD": "RD", "ME": "KH", "MM": "13"}
+FAMILIES |= {"GL": "AN", "SL": "AN", "TE": "IN", "FI": "XZ"}
+# The question in `answers` that says where to disconnect, and the code of free text in `notes`
+LOCATIONS = {"meter": "MTR", "meter-then-premium": "ROL", "premium": "PDL"}
+REMARKS = "RPT"
+
 
 class Answer(Model):
     """A yes or a no to the question that `code` names."""
@@ -25,7 +34,7 @@ class ServiceMessage(AboutPremise):
 
 class ServiceOrderRequest(ServiceMessage):
     type: ClassVar[str] = "650_01"
-    action: str = "IT"
+    action: str = NEW_ORDER
     purpose: str
     priority: str = ""
     special_needs: bool | None = None

@@ -9,6 +9,10 @@ from txset.messages.base import NOBODY, AboutPremise, Model, Party, Reason
 ACTUAL, ESTIMATED = "QD", "KA"
 ORIGINAL, CANCEL, REPLACEMENT = "00", "01", "05"
 FINAL = "F"
+KWH, KW, EACH = "KH", "K1", "EA"
+MONTHLY_KWH, MONTHLY_KW, INTERVAL_KWH = "KHMON", "K1MON", "KH015"
+TOTAL = "51"  # the `time_of_use` of a whole register, which some companies leave out
+WHOLE_REGISTER = ("", TOTAL)
 
 
 class Read(Model):

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from txset.auditing import delivery_period
 from txset.clock import start_of
 from txset.messages import InitialRead, MonthlyUsage, Response, TdspInvoice
+from txset.messages.enrollment import ACCEPT, CANNOT_BE_DONE
 from txset.messages.usage import CANCEL, FINAL, ORIGINAL
 from txset.replay.bench import ARCHIVE, Bench
 from txset.replay.intake import SKEW
 from txset.replay.scoring import Duty, Scorecard, chain
-from txset.replay.traffic import ACCEPTED, UNEXECUTABLE, History, Seen, each, moment, period_of
+from txset.replay.traffic import History, Seen, each, moment, period_of
 from txset.tariff import Due
 
 
@@ -128,10 +129,10 @@ def _scheduled(history: History) -> Iterator[tuple[Seen, date]]:
     for seen, response in each(history, Response):
         day = getattr(response, "start", None) or getattr(response, "move_in_date", None)
         is_news = seen.type in ("814_04", "814_05") or (seen.type == "814_13" and seen.order in days)
-        if response.action == ACCEPTED and day and is_news:
+        if response.action == ACCEPT and day and is_news:
             days[seen.order] = seen, max(day, seen.at.date())
     ended = {
-        s.order for s in history if s.type == _CANCEL or (s.type == "814_28" and s.action == UNEXECUTABLE)
+        s.order for s in history if s.type == _CANCEL or (s.type == "814_28" and s.action == CANNOT_BE_DONE)
     }
     ended |= {read.order_reference for _, read in each(history, InitialRead)}
     return (pair for order, pair in days.items() if order not in ended)

@@ -19,6 +19,7 @@ from txset.messages import (
     ServiceOrderRequest,
     SwitchRequest,
 )
+from txset.messages.enrollment import CSA_ACTIONS, HISTORIES, REGAINS
 from txset.messages.retailer.billing import RunPayments
 from txset.messages.retailer.customers import AddCustomer
 from txset.messages.retailer.orders import (
@@ -31,15 +32,15 @@ from txset.messages.retailer.orders import (
     RequestServiceOrder,
     RequestSwitch,
 )
+from txset.messages.service_orders import CANCEL_ORDER, CHANGE_ORDER, LOCATIONS
 from txset.replay.inferred import Inferred, given
-from txset.replay.traffic import CANCELS, CHANGES, History, Seen, each, period_of
+from txset.replay.traffic import History, Seen, each, period_of
 from txset.tariff import Tariff
 
 _AS_OF_RECORD = (ServiceOrderRequest.type, MoveOutRequest.type, HistoryRequest.type)
-_HISTORY = {"HU": "summary", "HI": "interval"}
-_REGAINS = {"IA": "inadvertent-gain", "CR": "rescission"}
-_CSA = {"021": "establish", "001": "change", "002": "end"}
-_LOCATIONS = {"MTR": "meter", "ROL": "meter-then-premium", "PDL": "premium"}
+_HISTORY, _REGAINS, _CSA, _LOCATIONS = (
+    {code: word for word, code in table.items()} for table in (HISTORIES, REGAINS, CSA_ACTIONS, LOCATIONS)
+)
 
 
 def _person(customer: Customer | None, mail: Customer | None = None) -> dict[str, Any]:
@@ -78,9 +79,9 @@ def _enrollment(request: SwitchRequest | MoveInRequest) -> dict[str, Any]:
 
 
 def _service_order(request: ServiceOrderRequest) -> Inferred:
-    if request.action == CANCELS:
+    if request.action == CANCEL_ORDER:
         return Inferred(CancelOurOrder, {"order": request.original_reference})
-    if request.action == CHANGES:
+    if request.action == CHANGE_ORDER:
         return Inferred(
             ChangeOrderDate, {"order": request.original_reference, "date": request.requested_date}
         )

@@ -20,20 +20,16 @@ from txset.messages import (
     TdspInvoice,
     UnexecutableNotice,
 )
-from txset.messages.enrollment import MOVE_IN
+from txset.messages.enrollment import CANNOT_BE_DONE, MOVE_IN, PERMIT_REQUIRED, REJECT
+from txset.messages.service_orders import COMPLETE
 from txset.messages.tdsp.billing import MeterRead
 from txset.messages.tdsp.corrections import CorrectRead
 from txset.messages.tdsp.orders import OrderCompleted, OrderUnexecutable, PermitReceived
 from txset.messages.tdsp.premises import AddPremise
 from txset.messages.tdsp.receivables import BankPayment
-from txset.messages.usage import CANCEL, ESTIMATED, FINAL
+from txset.messages.usage import CANCEL, ESTIMATED, FINAL, KWH
 from txset.replay.inferred import Inferred, given
 from txset.replay.traffic import (
-    COMPLETE,
-    KWH,
-    PERMIT_REQUIRED,
-    REJECTED,
-    UNEXECUTABLE,
     History,
     Seen,
     each,
@@ -92,7 +88,7 @@ def _in_service(history: History, first_day: date) -> dict[str, Any]:
         reading = next((each.end for each in energy_reads(read.meters[0].reads)), None)
         meter = given(meter_number=read.meters[0].meter_number, last_reading=reading)
         return {"retailer": read.retailer.duns, "last_read_date": began} | meter
-    refused = {seen.original for seen in history if seen.ours and seen.action == REJECTED}
+    refused = {seen.original for seen in history if seen.ours and seen.action == REJECT}
     for seen in history:
         if (request := seen.as_a(EnrollmentRequest)) and MOVE_IN in request.options:
             break
@@ -196,7 +192,7 @@ def _field_reports(history: History) -> Iterator[Inferred]:
         if not seen.ours or seen.original not in ordered:
             continue
         report = seen.as_a(ServiceOrderResponse) or seen.as_a(UnexecutableNotice)
-        if report and report.action == UNEXECUTABLE:
+        if report and report.action == CANNOT_BE_DONE:
             code, text = (report.reasons[0].code, report.reasons[0].text) if report.reasons else ("", "")
             fields = given(order=seen.original, code=code, reason=text or "NOT STATED")
             yield Inferred(OrderUnexecutable, fields, seen, optional=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from txset.auditing import delivery_period
 from txset.messages import ApplicationAdvice, InitialRead, MonthlyUsage, TdspInvoice
 from txset.messages.base import same_party
+from txset.messages.billing import WHOLE_TRANSACTION, stated_reasons
 from txset.messages.usage import CANCEL
 from txset.replay.bench import Bench
 from txset.replay.scoring import NOT_JUDGED, chain
@@ -13,8 +14,6 @@ from txset.tariff import Due, Tariff
 
 LATE, IMPROPER = "late", "improper"
 
-_WHOLE_TRANSACTION = "TR"
-_NEED_EXPLAINING = ("A13", "API")
 # Reasons that rest on the invoice alone, so that nothing before the archive could bear them out
 _ON_ITS_FACE = ("API", "ASP", "D76", "DIV", "RDF", "SUM")
 _NOT_ITS_PREMISE = ("A76", "A84")
@@ -82,11 +81,7 @@ def _faults(
     """Each fault with its explanation, the worst first, or why there can be no judgement."""
     if rejected and not (window := _window(tariff, rejected)).met_by(seen.at):
         yield LATE, f"The time to reject it ended on {window.day}."
-    codes = [
-        each.code
-        for each in advice.reasons
-        if each.code and (each.notes or each.code not in _NEED_EXPLAINING)
-    ]
+    codes = stated_reasons(advice)
     if not codes:
         yield IMPROPER, "The 824 gives no reason."
     elif rejected is None:
@@ -121,7 +116,7 @@ def judge_rejects(history: History, scope: Scope, tariff: Tariff, bench: Bench) 
             )
 
     for seen, advice in each(history, ApplicationAdvice):
-        if advice.level != _WHOLE_TRANSACTION:
+        if advice.level != WHOLE_TRANSACTION:
             continue
         count += 1
         named = (other for other in reversed(history) if other.reference == seen.original)

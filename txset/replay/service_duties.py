@@ -6,9 +6,11 @@ from datetime import datetime
 
 from txset.clock import CPT, start_of
 from txset.messages import ServiceOrderRequest, ServiceOrderResponse
+from txset.messages.enrollment import CANNOT_BE_DONE
+from txset.messages.service_orders import CANCEL_ORDER, CHANGE_ORDER, COMPLETE
 from txset.replay.duties import answer_to
 from txset.replay.scoring import Duty, Scorecard, chain
-from txset.replay.traffic import CANCELS, CHANGES, COMPLETE, UNEXECUTABLE, History, Seen, each
+from txset.replay.traffic import History, Seen, each
 from txset.tariff import Due, Tariff, TariffError
 from txset.tariff.schema import METERS
 from txset.tariff.timelines import END_OF_DAY
@@ -47,7 +49,7 @@ def service_orders(history: History, card: Scorecard, meter: str) -> None:
         answer = answer_to(asked, unused, (asked.reference,))
         response = answer.as_a(ServiceOrderResponse) if answer else None
         amended = [pair for pair in requests if pair[1].original_reference == asked.reference]
-        changes = [pair for pair in amended if pair[1].action == CHANGES]
+        changes = [pair for pair in amended if pair[1].action == CHANGE_ORDER]
         work = max(
             (_work_due(tariff, *pair, meter) for pair in ((asked, request), *changes)),
             key=lambda due: due.at.timestamp(),
@@ -63,12 +65,16 @@ def service_orders(history: History, card: Scorecard, meter: str) -> None:
                 earliest = done if response.completed_time else start_of(done)
                 duty = Duty(clock, f"The {clock}", party, work, asked, asked.reference)
                 card.score(duty, earliest, _MAY_WAIT if clock == "disconnect" else "")
-        elif request.action in (CHANGES, CANCELS) or (response and response.action != UNEXECUTABLE):
+        elif request.action in (CHANGE_ORDER, CANCEL_ORDER) or (
+            response and response.action != CANNOT_BE_DONE
+        ):
             held = ("reconnect-hold",) if clock == "reconnect" else ()
             due = chain(tariff, asked.at, *held, RESPONSE)
             if not answer and any(seen.original == asked.original for seen in unused):
                 continue  # some companies answer a change under the reference of the order
-        elif not answer and any(other.action == CANCELS or clock == "disconnect" for _, other in amended):
+        elif not answer and any(
+            other.action == CANCEL_ORDER or clock == "disconnect" for _, other in amended
+        ):
             continue  # a cancel or a reconnect called it off
         else:
             due = chain(tariff, work, RESPONSE)

@@ -10,21 +10,12 @@ from typing import NamedTuple, TypeVar
 
 from txset.clock import CPT
 from txset.messages import Message, MonthlyUsage, Read, UsagePeriod
+from txset.messages.enrollment import METER_CLASSES
+from txset.messages.usage import KW, KWH, WHOLE_REGISTER
 from txset.tariff import BillingMonth
 
 M = TypeVar("M", bound=Message)
 
-KWH, KW = "KH", "K1"
-ACCEPTED, REJECTED, COMPLETE, UNEXECUTABLE, PERMIT_REQUIRED = (
-    "WQ",
-    "U",
-    "51",
-    "9",
-    "PT",
-)  # a response's action
-CHANGES, CANCELS = "2", "C"  # a 650_01's
-_METER_CLASSES = {"AMSR": "standard", "AMSM": "ams-m"}
-_WHOLE_REGISTER = ("", "51")
 _ADDITIVE = ("", "A")
 
 
@@ -127,7 +118,7 @@ def meter_class_of(history: History) -> str:
         if seen.type.startswith("814") and (meters := getattr(seen.message, "meters", ())):
             code = getattr(seen.message, "ams", "") or meters[0].ams
             if code or seen.type != "814_20":
-                return _METER_CLASSES.get(code, "non-standard")
+                return METER_CLASSES.get(code, "non-standard")
     return ""
 
 
@@ -150,7 +141,7 @@ def _figures(unit: str, *choices: Sequence[UsagePeriod]) -> list[Decimal]:
             for loop in loops
             if loop.meter_type.startswith(unit)
             for quantity in loop.quantities
-            if not quantity.reads or any(read.time_of_use in _WHOLE_REGISTER for read in quantity.reads)
+            if not quantity.reads or any(read.time_of_use in WHOLE_REGISTER for read in quantity.reads)
         ]:
             return found
     return []
@@ -174,6 +165,4 @@ def month_of(usage: MonthlyUsage) -> BillingMonth | None:
 
 def energy_reads(reads: Sequence[Read]) -> list[Read]:
     """The readings of the whole kWh register."""
-    return [
-        r for r in reads if r.unit in ("", KWH) and r.time_of_use in _WHOLE_REGISTER and r.end is not None
-    ]
+    return [r for r in reads if r.unit in ("", KWH) and r.time_of_use in WHOLE_REGISTER and r.end is not None]

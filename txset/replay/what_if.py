@@ -8,12 +8,13 @@ from typing import Any
 
 from txset.auditing import Audit, delivery_period
 from txset.auditing.determinants import Billed, determinants
-from txset.auditing.invoice import LATE_FEE
 from txset.messages import Charge
+from txset.messages.billing import LATE_PAYMENT_CHARGE, SHOWN_ONLY
+from txset.messages.usage import KWH
 from txset.money import NOTHING
 from txset.replay.bench import Bench
 from txset.replay.billing import Billing, billings
-from txset.replay.traffic import KWH, History, Scope
+from txset.replay.traffic import History, Scope
 from txset.tariff import Tariff, TariffError, cents
 from txset.tariff.services import listed_price
 
@@ -49,7 +50,7 @@ class WhatIf:
 
     def _repriced(self, charge: Charge, day: date) -> Decimal:
         """A charge that the book does not list at this price stays as it was billed."""
-        if charge.code == LATE_FEE:
+        if charge.code == LATE_PAYMENT_CHARGE:
             base, other = (book.figure("late-fee", day).value for book in (self._base, self.other))
             return cents(charge.amount * other / base) if base else charge.amount
         for name, service in self._base.book.services.items():
@@ -67,7 +68,9 @@ class WhatIf:
             for line in item.lines if item.kind not in ("RATE", "") or not has_delivery else ():
                 day = line.completed or item.end or billing.seen.at.date()
                 yield from (
-                    (c.code, c.amount, self._repriced(c, day)) for c in line.charges if c.indicator != "N"
+                    (c.code, c.amount, self._repriced(c, day))
+                    for c in line.charges
+                    if c.indicator != SHOWN_ONLY
                 )
 
     def price(self, history: History) -> None:

@@ -12,13 +12,13 @@ import sqlalchemy as sa
 
 from txset.auditing import Audit, Discrepancy, Evidence, Original, Overdue, audit_invoice, delivery_period
 from txset.auditing.discretionary import price_rule
-from txset.auditing.invoice import LATE_FEE
 from txset.errors import TxsetError
 from txset.market.account import RetailAccount
 from txset.market.invoice import IssuedInvoice
 from txset.market.payable import Payable, payable_key
 from txset.market.received_usage import ReceivedUsage
 from txset.messages import Charge, Invoice
+from txset.messages.billing import CHARGED, LATE_PAYMENT_CHARGE, SHOWN_ONLY
 from txset.money import NOTHING
 from txset.reports.paging import PAGE_SIZE
 from txset.store import Records, Row, Unit, schema
@@ -122,7 +122,7 @@ def _audit(records: Records, invoice: Invoice, tariff: Tariff) -> Audit:
         for balance, _, _ in overdue.values():
             fee = tariff.figure("late-fee", invoice.created or date.min)
             audit.lines.append(
-                Line(LATE_FEE, "", balance, "", fee.value, cents(balance * fee.value), fee.rule)
+                Line(LATE_PAYMENT_CHARGE, "", balance, "", fee.value, cents(balance * fee.value), fee.rule)
             )
         return audit
     except (TxsetError, ArithmeticError) as error:
@@ -136,7 +136,7 @@ def _charges(invoice: Invoice) -> Iterator[tuple[Charge, date]]:
             day = line.completed or item.end or invoice.created or date.min
             yield from ((charge, day) for charge in line.charges)
             for tax in line.taxes:
-                indicator = "N" if tax.treatment == "O" else "C"
+                indicator = SHOWN_ONLY if tax.treatment == "O" else CHARGED
                 yield Charge(code=tax.code, amount=tax.amount, indicator=indicator, description="TAX"), day
 
 
@@ -152,7 +152,7 @@ def _lines(
     """Takes each finding that it can place out of `findings`."""
     rated = list(audit.lines)
     for charge, day in _charges(invoice):
-        if charge.indicator == "N":
+        if charge.indicator == SHOWN_ONLY:
             yield LineCheck(
                 charge, None, None, rules.get(charge.description, ""), ("Shown, but not summed.",)
             )
