@@ -1,5 +1,7 @@
 """The reasons for rejecting an 814 or a 650. maps/tables/codes-orders.xml says which are confirmed."""
 
+from txset.messages import Faulty, Reason
+
 OTHER = "A13"
 NOT_FOUND = "A76"
 NOT_ACTIVE = "008"
@@ -29,3 +31,20 @@ REGAIN_AFTER_MOVE_OUT = "MVO"
 NO_FIRST_MOVE_OUT = "I2M"
 WEATHER = "WTM"
 NO_DISCONNECT = "RWD"
+
+_BY_PLACE = {"ASI01": BAD_ACTION, "ASI02": BAD_MAINTENANCE, "N104": BAD_DUNS, "DTM02": BAD_DATE}
+_MOST_FAULTS = 5
+
+
+def faults_of(faulty: Faulty) -> list[tuple[str, str]]:
+    """The code and the text of the first few faults of a transaction that is not valid TX SET."""
+    if faulty.is_duplicate:
+        return [(DUPLICATE, "The reference was already used for another transaction.")]
+    return [
+        (MISSING if each.code.endswith("missing") else _BY_PLACE.get(each.designator, OTHER), each.message)
+        for each in faulty.findings[:_MOST_FAULTS]
+    ]
+
+
+def in_words(reasons: tuple[Reason, ...]) -> tuple[str, ...]:
+    return tuple(f"{reason.code} {reason.text}".strip() for reason in reasons)

@@ -7,23 +7,19 @@ from txset.engine import Context
 from txset.market.registry import Authorization, RegisteredPremise
 from txset.messages import Customer, Enrollment, Faulty, Reason
 from txset.messages.base import same_party
-from txset.x12 import Finding
 
 from ..reject_codes import (
     BAD_DATE,
     BAD_DUNS,
     BAD_ZIP,
-    DUPLICATE,
-    MISSING,
     NOT_ACTIVE,
     NOT_AUTHORIZED,
     NOT_FOUND,
-    OTHER,
+    faults_of,
 )
 
 PROTOCOLS = "ERCOT Nodal Protocols"
 
-_BY_PLACE = {"ASI01": "ACI", "ASI02": "MTI", "N104": BAD_DUNS, "DTM02": BAD_DATE}
 _LONGEST_TEXT = 80
 
 
@@ -75,12 +71,5 @@ def unreasonable(ctx: Context, day: date) -> Refusal | None:
     return None
 
 
-def _code_for(finding: Finding) -> str:
-    return MISSING if finding.code.endswith("missing") else _BY_PLACE.get(finding.designator, OTHER)
-
-
 def invalid(faulty: Faulty) -> list[Refusal]:
-    """The first few faults of a transaction that is not valid TX SET."""
-    if faulty.is_duplicate:
-        return [Refusal(DUPLICATE, "The reference was already used for another transaction.", "19.3")]
-    return [Refusal(_code_for(finding), finding.message, "19.3") for finding in faulty.findings[:5]]
+    return [Refusal(code, why, "19.3") for code, why in faults_of(faulty)]

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from txset.engine import Context
+from txset.market.consolidated import BILLERS
 from txset.market.registry import Kind, RegisteredOrder, RegisteredPremise
 from txset.messages import Enrollment, EnrollmentRequest, MoveInRequest, MoveOutRequest, SwitchRequest
 from txset.messages.enrollment import MOVE_IN, MOVE_OUT, SELF_SELECTED
@@ -25,7 +26,6 @@ from .relaying import about, ask_wires_company, carried, repeated
 
 _SWITCH, _MOVE_IN, _MOVE_OUT = "15.1.1.8", "15.1.4.8", "15.1.5.7"
 _KINDS = {MOVE_IN, MOVE_OUT, SELF_SELECTED}
-_COMPANY_BILLS = "LDC"
 
 
 def new_order(ctx: Context, esi_id: str, kind: Kind, **facts: Any) -> RegisteredOrder:
@@ -64,7 +64,7 @@ def _cannot_enroll(
 ) -> Refusal | None:
     own, section = (SELF_SELECTED, _SWITCH) if isinstance(request, SwitchRequest) else (MOVE_IN, _MOVE_IN)
     offered = ctx.tariff.figure("company-bills-customers", ctx.today).value
-    if request.biller == _COMPANY_BILLS and not offered:
+    if request.biller == BILLERS["utility"] and not offered:
         return Refusal(codes.BAD_BILLING, "The wires company does not support that billing.", section)
     return (
         wrong_duns(request, sender, section)

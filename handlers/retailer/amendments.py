@@ -18,6 +18,7 @@ from txset.messages.retailer.orders import CancelOurOrder, ChangeOrderDate, Requ
 from txset.messages.service_orders import CANCEL_ORDER, CHANGE_ORDER
 from txset.tariff import Due
 
+from ..reject_codes import in_words
 from . import retailer
 from .accounts import account_for, call_attention, find_account
 from .requests import check_date, check_date_is_free, heading
@@ -32,7 +33,6 @@ from .tracking import (
     refuse_amendment,
     relayed,
     schedule,
-    spelled,
 )
 
 Answer = CancelResponse | DateChangeResponse
@@ -119,7 +119,7 @@ def amendment_answered(response: Answer, ctx: Context) -> None:
         next(asked, None) or next(iter(named), None) or order_for(ctx, account.esi_id, answered, "unknown")
     )
     if not response.accepted:
-        refuse_amendment(ctx, order, spelled(response.rejections))
+        refuse_amendment(ctx, order, in_words(response.rejections))
         return
     day = order.amendment.day if order.amendment else None
     if order.amendment:
@@ -147,6 +147,6 @@ def amended_by_ercot(notice: Notice, ctx: Context) -> None:
         order_for(ctx, account.esi_id, reference, "unknown")
     ]:
         if isinstance(notice, CancelRequest):
-            _cancelled(ctx, order, spelled(notice.statuses))
+            _cancelled(ctx, order, in_words(notice.statuses))
         elif day := notice.move_in_date or notice.move_out_date:
             schedule(ctx, account, order, day)

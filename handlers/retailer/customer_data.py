@@ -5,9 +5,10 @@ from txset.market.account import Occupant, RetailAccount
 from txset.messages import CustomerDataRequest, CustomerDataResponse
 from txset.messages.retailer.customers import MemberDataReceived, ServiceStarted, UpdateCustomer
 
+from ..reject_codes import in_words
 from . import retailer
 from .accounts import account_for, find_account, updated_customer
-from .tracking import mailing_address, move_on, named_customer, order_for, place, rule_of, spelled
+from .tracking import mailing_address, move_on, named_customer, order_for, place, rule_of
 
 KIND = "customer-data"
 DUTY = "customer-information"
@@ -59,7 +60,7 @@ def customer_data_answered(response: CustomerDataResponse, ctx: Context) -> None
     if order.kind != KIND:
         raise RefusedError(f"{order.reference} is a {order.kind}, which an 814_PD does not answer.")
     move_on(
-        ctx, order, "completed" if response.accepted else "rejected", reasons=spelled(response.rejections)
+        ctx, order, "completed" if response.accepted else "rejected", reasons=in_words(response.rejections)
     )
 
 

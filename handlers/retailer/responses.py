@@ -28,18 +28,10 @@ from txset.messages.enrollment import (
     PERMIT_REQUIRED,
 )
 
+from ..reject_codes import in_words
 from . import retailer
 from .accounts import account_for, note_premise_data
-from .tracking import (
-    HISTORY,
-    RESPONSE,
-    move_on,
-    order_for,
-    orders_named,
-    relayed,
-    schedule,
-    spelled,
-)
+from .tracking import HISTORY, RESPONSE, move_on, order_for, orders_named, relayed, schedule
 
 Gain = DropEnrollmentRequest | CsaMoveInRequest
 End = MoveOutResponse | DropResponse
@@ -70,7 +62,7 @@ def _has_no_history(response: Response) -> bool:
 def rejected(response: Response, ctx: Context) -> None:
     account_for(ctx, response)
     order = order_for(ctx, response.esi_id, response.order_reference, _kind(response))
-    move_on(ctx, order, "rejected", reasons=spelled(response.rejections))
+    move_on(ctx, order, "rejected", reasons=in_words(response.rejections))
 
 
 @retailer.on(RetailerEnrollmentResponse, when=lambda response: response.accepted)
@@ -106,7 +98,7 @@ def history_promised(response: HistoryResponse, ctx: Context) -> None:
     account_for(ctx, response)
     order = order_for(ctx, response.esi_id, response.order_reference, "history")
     if _has_no_history(response):
-        move_on(ctx, order, "unexecutable", reasons=spelled(response.statuses))
+        move_on(ctx, order, "unexecutable", reasons=in_words(response.statuses))
     else:
         move_on(ctx, order, "accepted")
 
@@ -135,9 +127,9 @@ def cannot_be_done(notice: UnexecutableNotice, ctx: Context) -> None:
     named = orders_named(ctx, notice.esi_id, notice.order_reference)
     for order in named or [order_for(ctx, notice.esi_id, notice.order_reference, kind)]:
         if PERMIT_REQUIRED not in (notice.action, notice.process):
-            move_on(ctx, order, "unexecutable", reasons=spelled(notice.reasons))
+            move_on(ctx, order, "unexecutable", reasons=in_words(notice.reasons))
         elif order.kind not in LOSSES and order.status != "scheduled":
-            order = move_on(ctx, order, "permit-pending", reasons=spelled(notice.reasons))
+            order = move_on(ctx, order, "permit-pending", reasons=in_words(notice.reasons))
             if order.is_open and order.kind in GAINS:
                 permit = ctx.tariff.due("permit", ctx.received, requested=order.requested or ctx.today)
                 due, ercot = relayed(ctx, permit, "ercot-move-in-response"), ctx.sender.duns

@@ -14,6 +14,7 @@ from txset.messages.retailer.orders import RequestServiceOrder
 from txset.messages.service_orders import COMPLETE, FAMILIES, LOCATIONS, REMARKS
 from txset.tariff import Due
 
+from ..reject_codes import in_words
 from . import retailer
 from .accounts import account_for, find_account
 from .requests import AFTER_SUSPENSION, check_date
@@ -29,7 +30,6 @@ from .tracking import (
     place,
     refuse_amendment,
     relayed,
-    spelled,
 )
 
 KIND = "service-order"
@@ -138,7 +138,7 @@ def _amendment_answered(
     ctx: Context, account: RetailAccount, order: RetailOrder, response: ServiceOrderResponse
 ) -> None:
     if (amendment := order.amendment) is None or response.action != ACCEPT:
-        return refuse_amendment(ctx, order, spelled(response.rejections + response.reasons))
+        return refuse_amendment(ctx, order, in_words(response.rejections + response.reasons))
     ctx.deadlines.meet(AMENDMENT, amendment.reference, esi_id=order.esi_id)
     if amendment.day is None:
         move_on(ctx, order.replace(amendment=None), "cancelled")
@@ -167,7 +167,7 @@ def work_answered(response: ServiceOrderResponse, ctx: Context) -> None:
         purpose=order.purpose or response.purpose,
         order_number=response.order_number,
         completed=response.completed_date,
-        reasons=spelled(response.rejections + response.reasons),
+        reasons=in_words(response.rejections + response.reasons),
     )
     return None
 
@@ -182,7 +182,7 @@ def suspension(notice: SuspensionNotice, ctx: Context) -> None:
         ctx.decide(f"Delivery has ended for good, so our move-out is due by {due.day}.", due.rule)
     elif action in ("restored", "cancelled"):
         ctx.deadlines.cancel(AFTER_SUSPENSION, esi_id, esi_id=esi_id)
-    reasons = spelled(notice.reasons)
+    reasons = in_words(notice.reasons)
     ctx.emit(
         SuspensionNotified(esi_id=esi_id, action=action, reasons=reasons, start=notice.start, end=notice.end)
     )

@@ -7,7 +7,7 @@ from typing import Any
 from txset.engine import Context, RefusedError
 from txset.market.account import Occupant, RetailAccount
 from txset.market.retail_order import GAINS, LOSSES, ChosenReference, OrderStatus, RetailOrder
-from txset.messages import AboutPremise, Contact, Customer, Reason
+from txset.messages import AboutPremise, Contact, Customer
 from txset.messages.common import SendRejected
 from txset.messages.retailer.orders import AmendmentRefused, NewOrder, OrderUpdated
 from txset.tariff import Due
@@ -47,10 +47,6 @@ def relayed(ctx: Context, first: Due, *clocks: str) -> Due:
         leg = ctx.tariff.due(clock, due.at)
         due = replace(leg, rule=f"{due.rule}; {leg.rule}", steps=(*due.steps, *leg.steps))
     return due
-
-
-def spelled(reasons: tuple[Reason, ...]) -> tuple[str, ...]:
-    return tuple(f"{reason.code} {reason.text}".strip() for reason in reasons)
 
 
 def orders_of(ctx: Context, esi_id: str) -> list[RetailOrder]:

@@ -9,7 +9,7 @@ from txset.messages import CancelRequest, DateChangeRequest, UnexecutableRespons
 from txset.messages.base import same_party
 from txset.messages.tdsp.premises import NoticeRejected
 
-from ..reject_codes import ALREADY_DONE, MISSING, NOT_ALLOWED, OTHER, WRONG_RETAILER
+from ..reject_codes import ALREADY_DONE, MISSING, NOT_ALLOWED, OTHER, WRONG_RETAILER, in_words
 from . import tdsp
 from .answers import answer, reject
 from .disconnects import review
@@ -114,7 +114,7 @@ def ercot_answered_notice(response: UnexecutableResponse, ctx: Context) -> None:
         f"ERCOT {verdict} the 814_28.", "ERCOT Nodal Protocols 15.1.4.6.1", order=response.original_reference
     )
     if not response.accepted:
-        reasons = tuple(f"{each.code} {each.text}".strip() for each in response.rejections)
+        reasons = in_words(response.rejections)
         ctx.emit(
             NoticeRejected(
                 esi_id=response.esi_id, type="814_28", reference=response.original_reference, reasons=reasons

@@ -11,6 +11,7 @@ from txset.messages.common import SendRejected
 from txset.messages.enrollment import ADD, CHANGE, DELETE, METER_ADDED, METER_EXCHANGED, METER_REMOVED
 from txset.messages.tdsp.premises import EsiIdRegistered, NoticeRejected, PremiseChanged
 
+from ..reject_codes import in_words
 from . import tdsp
 from .answers import parties
 from .order_book import premise_of
@@ -94,7 +95,7 @@ def ercot_answered(response: EsiIdResponse, ctx: Context) -> None:
         raise RefusedError(f"No 814_20 {response.original_reference!r} awaits an answer for this ESI ID.")
     ctx.deadlines.meet(_clock(notice.purpose), notice.reference, esi_id=notice.esi_id)
     if not response.accepted:
-        _rejected(ctx, notice, tuple(f"{each.code} {each.text}".strip() for each in response.rejections))
+        _rejected(ctx, notice, in_words(response.rejections))
         return
     ctx.records.put(notice.replace(status="accepted"))
     ctx.decide(f"ERCOT agreed to {notice.purpose} the ESI ID.", _rule(notice.purpose))

@@ -7,21 +7,15 @@ from txset.engine import Context
 from txset.market.premise import Premise
 from txset.messages import Faulty, Reason
 from txset.messages.base import same_party
-from txset.x12 import Finding
 
 from ..reject_codes import (
     BACKDATED,
-    BAD_ACTION,
     BAD_DATE,
-    BAD_DUNS,
-    BAD_MAINTENANCE,
-    DUPLICATE,
-    MISSING,
     NOT_ACTIVE,
     NOT_ESTABLISHED,
     NOT_FOUND,
-    OTHER,
     WRONG_RETAILER,
+    faults_of,
 )
 
 # Why an accepted order ends unworked
@@ -70,16 +64,5 @@ def too_far_ahead(ctx: Context, requested: date, figure: str) -> Refusal | None:
     return None
 
 
-def _code_for(finding: Finding) -> str:
-    if finding.code.endswith("missing"):
-        return MISSING
-    by_place = {"ASI01": BAD_ACTION, "ASI02": BAD_MAINTENANCE, "N104": BAD_DUNS, "DTM02": BAD_DATE}
-    return by_place.get(finding.designator, OTHER)
-
-
 def invalid(faulty: Faulty) -> list[Refusal]:
-    """The first few faults of a transaction that is not valid TX SET."""
-    rule = "ERCOT Nodal Protocols 19.3"
-    if faulty.is_duplicate:
-        return [Refusal(DUPLICATE, "The reference was already used for another transaction.", rule)]
-    return [Refusal(_code_for(finding), finding.message, rule) for finding in faulty.findings[:5]]
+    return [Refusal(code, why, "ERCOT Nodal Protocols 19.3") for code, why in faults_of(faulty)]
