@@ -1,27 +1,22 @@
-"""The premises that we serve: the book of customers, and what the market tells us of each premise."""
+"""The premises that we serve, and their customers."""
+
+from datetime import UTC, date, timedelta
 
 from txset.engine import Context, RefusedError
 from txset.market.account import Occupant, RetailAccount, RetailTenure
+from txset.market.polr import PremiseStanding
 from txset.messages import (
     AboutPremise,
-    CsaMoveInRequest,
-    DropEnrollmentRequest,
-    EsiIdRequest,
-    RetailerEnrollmentResponse,
 )
 from txset.messages.base import same_party
-from txset.messages.enrollment import DELETE, METER_CLASSES, METER_REMOVED
 from txset.messages.retailer.customers import (
     AddCustomer,
     AttentionNeeded,
     ContactFields,
-    PremiseDataReceived,
 )
+from txset.tariff import Due
 
 from . import retailer
-
-PremiseData = RetailerEnrollmentResponse | DropEnrollmentRequest | CsaMoveInRequest | EsiIdRequest
-
 
 # An ESI ID begins with 10 and its wires company's Department of Energy code (Nodal Protocols 15.4.1).
 _WIRES_COMPANIES = {
@@ -117,36 +112,15 @@ def add_customer(command: AddCustomer, ctx: Context) -> None:
     ctx.records.put(account.with_tenure(tenure, replacing=known))
 
 
-def note_premise_data(ctx: Context, account: RetailAccount, data: PremiseData) -> RetailAccount:
-    """What a transaction leaves out stays as it was."""
-    present = [meter for meter in data.meters if meter.change != METER_REMOVED]
-    gone = {
-        meter.old_number or meter.number for meter in data.meters if meter.old_number or meter not in present
-    }
-    kept = account.meters if isinstance(data, EsiIdRequest) or not data.meters else ()
-    numbers = {*kept, *(meter.number for meter in present if meter.number)} - gone
-    facts = {
-        "zip": data.customer.zip if data.customer else "",
-        "rate_class": next((meter.rate_class for meter in present if meter.rate_class), ""),
-        "meter_class": METER_CLASSES.get(data.ams or next((m.ams for m in present if m.ams), "")),
-    }
-    changes = {name: value for name, value in facts.items() if value}
-    return ctx.records.put(account.replace(meters=tuple(sorted(numbers)), **changes))
+def standing_of(ctx: Context, esi_id: str) -> PremiseStanding:
+    return ctx.records.get(PremiseStanding, esi_id, esi_id=esi_id) or PremiseStanding(esi_id=esi_id)
 
 
-@retailer.on(EsiIdRequest)
-def premise_maintained(request: EsiIdRequest, ctx: Context) -> None:
-    account = note_premise_data(ctx, account_for(ctx, request), request)
-    hold, retired = request.switch_hold or account.switch_hold, request.maintenance == DELETE
-    ctx.records.put(account.replace(switch_hold=hold, retired=retired))
-    ctx.emit(
-        PremiseDataReceived(
-            esi_id=account.esi_id,
-            changes=(*request.changes, *(change for meter in request.meters for change in meter.changes)),
-            effective=request.effective_date or request.end or request.start,
-            rate_class=account.rate_class,
-            meters=account.meters,
-            switch_hold=hold,
-            retired=retired,
-        )
-    )
+def left_between(ctx: Context, esi_id: str, since: date, day: date) -> bool:
+    """Whether the customer whom we served on `since` had gone by `day`."""
+    return any(tenure.end and since < tenure.end <= day for tenure in find_account(ctx, esi_id).tenures)
+
+
+def wait_out(ctx: Context, kind: str, subject: str, due: Due, esi_id: str) -> None:
+    """A customer is no trading partner, so their time is a wait. It ends just after their last second."""
+    ctx.deadlines.wait(kind, subject, due.at.astimezone(UTC) + timedelta(seconds=1), due.rule, esi_id=esi_id)

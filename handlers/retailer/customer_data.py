@@ -5,10 +5,9 @@ from txset.market.account import Occupant, RetailAccount
 from txset.messages import CustomerDataRequest, CustomerDataResponse
 from txset.messages.retailer.customers import MemberDataReceived, ServiceStarted, UpdateCustomer
 
-from ..reject_codes import in_words
 from . import retailer
 from .accounts import account_for, find_account, updated_customer
-from .tracking import mailing_address, move_on, named_customer, order_for, place, rule_of
+from .tracking import mailing_address, named_customer, order_for, place, rule_of
 
 KIND = "customer-data"
 DUTY = "customer-information"
@@ -51,17 +50,6 @@ def update_customer(command: UpdateCustomer, ctx: Context) -> None:
     if customer is None or not customer.name:
         raise RefusedError("The customer's name is not on record: give it in name.")
     _send(ctx, ctx.records.put(account.with_tenure(tenure.replace(customer=customer))), customer)
-
-
-@retailer.on(CustomerDataResponse)
-def customer_data_answered(response: CustomerDataResponse, ctx: Context) -> None:
-    account_for(ctx, response)
-    order = order_for(ctx, response.esi_id, response.order_reference, KIND)
-    if order.kind != KIND:
-        raise RefusedError(f"{order.reference} is a {order.kind}, which an 814_PD does not answer.")
-    move_on(
-        ctx, order, "completed" if response.accepted else "rejected", reasons=in_words(response.rejections)
-    )
 
 
 @retailer.on(CustomerDataRequest)

@@ -22,6 +22,7 @@ from txset.tariff.calendars import add_months
 from txset.tariff.retail_deposits import installments, residential_cap
 
 from . import retailer
+from .accounts import wait_out
 from .deposits_refunds import (
     OWED,
     RULE,
@@ -32,7 +33,6 @@ from .deposits_refunds import (
     review_refund,
     served_since,
 )
-from .polr_collections import wait_out
 from .polr_records import covers, last_year, polr_service, terms_of
 from .service_orders import FOR_NON_PAYMENT
 from .tracking import orders_of

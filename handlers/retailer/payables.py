@@ -1,10 +1,13 @@
 """Finds a premise's invoices, and keeps the duty to pay each in step with its balance."""
 
 from datetime import date
+from decimal import Decimal
 
-from txset.engine import Context, RefusedError
+from txset.engine import Context, Deadline, RefusedError
 from txset.market.payable import Payable
-from txset.messages.retailer.billing import InvoiceCommand
+from txset.messages import TdspInvoice
+from txset.messages.billing import SHOWN_ONLY
+from txset.messages.retailer.billing import InvoiceCommand, InvoiceRejected
 
 PAYMENT = "payment"
 
@@ -70,3 +73,21 @@ def keep(ctx: Context, invoice: Payable) -> Payable:
     else:
         ctx.deadlines.cancel(PAYMENT, invoice.number, esi_id=invoice.esi_id)
     return invoice
+
+
+def charges_on(invoice: Payable) -> list[tuple[str, str, Decimal]]:
+    """Each charge's code, description and amount. They are not kept once the invoice is paid."""
+    lines = TdspInvoice.model_validate_json(invoice.document).lines if invoice.document else []
+    return [
+        (c.code, c.description, c.amount) for line in lines for c in line.charges if c.indicator != SHOWN_ONLY
+    ]
+
+
+def look_again(ctx: Context, kind: str, event: InvoiceRejected, rule: str) -> None:
+    """It may be only a duplicate that bears the invoice's number. The record will show, after this step."""
+    ctx.deadlines.wait(kind, event.number, ctx.now, rule, esi_id=event.esi_id)
+
+
+def is_rejected(ctx: Context, deadline: Deadline) -> bool:
+    named = (each for each in invoices_of(ctx, deadline.esi_id) if each.number == deadline.subject)
+    return all(invoice.status == "rejected" for invoice in named)

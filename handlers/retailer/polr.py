@@ -22,9 +22,9 @@ from txset.tariff.polr import TERMS, class_for, territory
 from txset.tariff.polr_intervals import profile_name, slots_in, zone_name
 
 from . import retailer
-from .accounts import find_account
+from .accounts import find_account, left_between
 from .polr_bills import floor_key, review
-from .polr_records import carry, left_between, peak_kw, polr_service, required_service, terms_of
+from .polr_records import carry, peak_kw, polr_service, required_service, terms_of
 from .tracking import orders_of
 
 

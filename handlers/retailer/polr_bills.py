@@ -16,21 +16,11 @@ from txset.tariff.polr import Floor, PolrLine, PolrPrice, PolrTerms
 from txset.tariff.polr_intervals import DayValues, Load, MissingIntervalsError, from_series, profiled
 
 from . import retailer
+from .accounts import standing_of, wait_out
 from .audit import paired_usage
-from .payables import cancel_of, invoices_of
-from .polr_collections import BILL, apply_credit, wait_out
-from .polr_records import (
-    bills_of,
-    carry,
-    covers,
-    invoiced,
-    is_rejected,
-    look_again,
-    polr_service,
-    required_service,
-    standing_of,
-    terms_of,
-)
+from .payables import cancel_of, invoices_of, is_rejected, look_again
+from .polr_collections import BILL, apply_credit
+from .polr_records import bills_of, carry, covers, invoiced, polr_service, required_service, terms_of
 from .usage import usage_of
 
 REJECTED = "polr-invoice-rejected"

@@ -1,6 +1,5 @@
 """A POLR customer's payments, the late fee, and the notice before a disconnection."""
 
-from datetime import UTC, timedelta
 from decimal import Decimal
 
 from txset.engine import Context, Deadline, RefusedError
@@ -15,20 +14,14 @@ from txset.messages.retailer.polr import (
     RecordPolrPayment,
 )
 from txset.money import NOTHING
-from txset.tariff import Due
 
 from . import retailer
-from .accounts import find_account
+from .accounts import find_account, wait_out
 from .polr_records import bills_of, covers, peak_kw, polr_service, required_service, terms_of
 from .service_orders import FOR_NON_PAYMENT, KIND
 from .tracking import orders_named
 
 BILL, NOTICE = "polr-bill", "polr-notice"
-
-
-def wait_out(ctx: Context, kind: str, subject: str, due: Due, esi_id: str) -> None:
-    """A customer is no trading partner, so their time is a wait. It ends just after their last second."""
-    ctx.deadlines.wait(kind, subject, due.at.astimezone(UTC) + timedelta(seconds=1), due.rule, esi_id=esi_id)
 
 
 def _unpaid(ctx: Context, esi_id: str) -> list[PolrBill]:

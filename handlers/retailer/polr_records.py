@@ -3,18 +3,15 @@
 from datetime import date
 from decimal import Decimal
 
-from txset.engine import Context, Deadline, RefusedError
+from txset.engine import Context, RefusedError
 from txset.market.payable import Payable
-from txset.market.polr import BilledLine, PolrBill, PolrService, PremiseStanding
+from txset.market.polr import BilledLine, PolrBill, PolrService
 from txset.market.received_usage import ReceivedUsage
-from txset.messages import TdspInvoice
-from txset.messages.billing import SHOWN_ONLY
-from txset.messages.retailer.billing import InvoiceRejected
 from txset.tariff.calendars import add_months
 from txset.tariff.polr import PolrLine, PolrTerms, passed_through
 
-from .accounts import find_account
-from .payables import invoices_of
+from .accounts import left_between
+from .payables import charges_on
 from .usage import usage_of
 
 
@@ -36,15 +33,6 @@ def bills_of(ctx: Context, esi_id: str) -> list[PolrBill]:
     return ctx.records.of_premise(PolrBill, esi_id)
 
 
-def standing_of(ctx: Context, esi_id: str) -> PremiseStanding:
-    return ctx.records.get(PremiseStanding, esi_id, esi_id=esi_id) or PremiseStanding(esi_id=esi_id)
-
-
-def left_between(ctx: Context, esi_id: str, since: date, day: date) -> bool:
-    """Whether the customer whom we served on `since` had gone by `day`."""
-    return any(tenure.end and since < tenure.end <= day for tenure in find_account(ctx, esi_id).tenures)
-
-
 def covers(ctx: Context, service: PolrService, day: date) -> bool:
     return day < (service.end or date.max) and not left_between(ctx, service.esi_id, service.start, day)
 
@@ -62,14 +50,6 @@ def peak_kw(ctx: Context, esi_id: str) -> Decimal | None:
     return max((usage.kw for usage in last_year(ctx, esi_id) if usage.kw is not None), default=None)
 
 
-def charges_on(invoice: Payable) -> list[tuple[str, str, Decimal]]:
-    """Each charge's code, description and amount. They are not kept once the invoice is paid."""
-    lines = TdspInvoice.model_validate_json(invoice.document).lines if invoice.document else []
-    return [
-        (c.code, c.description, c.amount) for line in lines for c in line.charges if c.indicator != SHOWN_ONLY
-    ]
-
-
 def invoiced(terms: PolrTerms, invoice: Payable) -> list[PolrLine]:
     return passed_through(terms, invoice.number, invoice.total, charges_on(invoice))
 
@@ -82,13 +62,3 @@ def carry(ctx: Context, service: PolrService, *lines: PolrLine) -> PolrService:
         )
     kept = (BilledLine(**line._asdict()) for line in lines)
     return ctx.records.put(service.replace(unbilled=(*service.unbilled, *kept)))
-
-
-def look_again(ctx: Context, kind: str, event: InvoiceRejected, rule: str) -> None:
-    """It may be only a duplicate that bears the invoice's number. The record will show, after this step."""
-    ctx.deadlines.wait(kind, event.number, ctx.now, rule, esi_id=event.esi_id)
-
-
-def is_rejected(ctx: Context, deadline: Deadline) -> bool:
-    named = (each for each in invoices_of(ctx, deadline.esi_id) if each.number == deadline.subject)
-    return all(invoice.status == "rejected" for invoice in named)

@@ -14,8 +14,7 @@ from txset.money import NOTHING
 from txset.tariff import cents
 from txset.tariff.retail_prepaid import days_left
 
-from .accounts import find_account
-from .polr_records import left_between, standing_of
+from .accounts import find_account, left_between, standing_of
 
 RULE = "16 TAC §25.498"
 

@@ -15,7 +15,7 @@ from txset.messages.retailer.prepaid import (
 from txset.money import NOTHING
 
 from . import retailer
-from .polr_collections import wait_out
+from .accounts import wait_out
 from .prepaid_accounts import RULE, lasts, latest_account, post, prepaid_accounts, running, running_account
 from .prepaid_disconnects import review
 from .prepaid_plans import defer_again, pay_down, share_for_plan

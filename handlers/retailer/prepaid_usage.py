@@ -19,9 +19,9 @@ from txset.tariff.polr import LATE_PAYMENT
 from txset.tariff.retail_prepaid import unexpended
 
 from . import retailer
+from .accounts import left_between
 from .audit import paired_usage
-from .payables import invoices_of
-from .polr_records import charges_on, is_rejected, left_between, look_again
+from .payables import charges_on, invoices_of, is_rejected, look_again
 from .prepaid_accounts import RULE, charges, holds, latest_account, post, prepaid_accounts, price_on
 from .prepaid_disconnects import WAIT, review
 from .prepaid_plans import INSTALLMENT

@@ -1,13 +1,14 @@
-"""What ERCOT tells us of an order: its answers to ours, and its notices of gains and losses."""
+"""What we are told of an order: the answers to our 814s, and ERCOT's notices of gains and losses."""
 
 from typing import get_args
 
-from txset.engine import Context
+from txset.engine import Context, RefusedError
 from txset.market.retail_order import GAINS, LOSSES
 from txset.messages import (
     CsaMoveInRequest,
     CsaRequest,
     CsaResponse,
+    CustomerDataResponse,
     DropEnrollmentRequest,
     DropResponse,
     HistoryResponse,
@@ -29,8 +30,9 @@ from txset.messages.enrollment import (
 )
 
 from ..reject_codes import in_words
-from . import retailer
-from .accounts import account_for, note_premise_data
+from . import customer_data, retailer
+from .accounts import account_for
+from .premise_data import note_premise_data, note_standing
 from .tracking import HISTORY, RESPONSE, move_on, order_for, orders_named, relayed, schedule
 
 Gain = DropEnrollmentRequest | CsaMoveInRequest
@@ -72,6 +74,7 @@ def enrollment_scheduled(response: RetailerEnrollmentResponse, ctx: Context) -> 
     if _has_no_history(response):
         ctx.deadlines.cancel(HISTORY, order.reference, esi_id=order.esi_id)
     schedule(ctx, account, order, response.start or ctx.today)
+    note_standing(ctx, response)
 
 
 @retailer.on(*get_args(Gain))
@@ -79,6 +82,7 @@ def gain_announced(notice: Gain, ctx: Context) -> None:
     account = note_premise_data(ctx, account_for(ctx, notice), notice)
     kind = "transition" if isinstance(notice, DropEnrollmentRequest) else "csa-move-in"
     schedule(ctx, account, order_for(ctx, notice.esi_id, notice.order_reference, kind), notice.start)
+    note_standing(ctx, notice)
 
 
 @retailer.on(LossNotification)
@@ -134,3 +138,16 @@ def cannot_be_done(notice: UnexecutableNotice, ctx: Context) -> None:
                 permit = ctx.tariff.due("permit", ctx.received, requested=order.requested or ctx.today)
                 due, ercot = relayed(ctx, permit, "ercot-move-in-response"), ctx.sender.duns
                 ctx.deadlines.open(RESPONSE, order.reference, due, esi_id=order.esi_id, owed_by=ercot)
+
+
+@retailer.on(CustomerDataResponse)
+def customer_data_answered(response: CustomerDataResponse, ctx: Context) -> None:
+    account_for(ctx, response)
+    order = order_for(ctx, response.esi_id, response.order_reference, customer_data.KIND)
+    if order.kind != customer_data.KIND:
+        raise RefusedError(f"{order.reference} is a {order.kind}, which an 814_PD does not answer.")
+    move_on(
+        ctx, order, "completed" if response.accepted else "rejected", reasons=in_words(response.rejections)
+    )
+    if response.accepted:
+        note_standing(ctx, response)
