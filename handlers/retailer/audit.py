@@ -14,7 +14,7 @@ from txset.money import NOTHING
 from txset.tariff import BillingMonth, TariffError
 
 from .accounts import find_account
-from .payables import cancel_of, due_date, neighbours, same_period, standing
+from .payables import cancel_of, neighbours, same_period, standing
 from .tracking import orders_of
 from .usage import find_usage, usage_of
 
@@ -129,7 +129,7 @@ def _overdue_again(ctx: Context, fee: Payable, number: str) -> Overdue:
     invoice = neighbours(ctx, fee).get(number)
     last = max(other.issued for other in standing(ctx, fee) if number in other.late_fees_for)
     if invoice and invoice.dispute and invoice.dispute.noticed <= invoice.due:
-        due, cancel = due_date(invoice), cancel_of(ctx, invoice)
+        due, cancel = invoice.falls_due, cancel_of(ctx, invoice)
         if last <= due < fee.issued and due > invoice.due and not (cancel and cancel.received.date() <= due):
             settled = max(_paid_by(invoice, due), invoice.total - invoice.dispute.amount)
             why = f"That is what the dispute of invoice {number} released and was unpaid on {due}."
@@ -140,7 +140,7 @@ def _overdue_again(ctx: Context, fee: Payable, number: str) -> Overdue:
 def _overdue(ctx: Context, fee: Payable, invoice: Payable) -> Overdue:
     """4.4.6: the delinquent balance on the day after the due date. What is disputed is not delinquent."""
     number, cancel = invoice.number, cancel_of(ctx, invoice)
-    due = max(due_date(invoice), ctx.tariff.due("invoice-due", invoice.issued).day)
+    due = max(invoice.falls_due, ctx.tariff.due("invoice-due", invoice.issued).day)
     if invoice.status == "rejected":
         return Overdue(NOTHING, f"Invoice {number} was rejected.")
     if cancel and cancel.received.date() <= due:

@@ -23,7 +23,7 @@ from txset.messages.retailer.billing import (
 from txset.money import NOTHING
 
 from . import retailer
-from .payables import cancel_of, due_date, heading, invoice_named, keep
+from .payables import cancel_of, heading, invoice_named, keep
 
 ANSWER = "dispute-response"
 ESCALATION = "dispute-escalation"
@@ -162,7 +162,7 @@ def resolved(command: SettleOurDispute, ctx: Context) -> None:
     released, due = invoice.withheld - withheld, ctx.tariff.due("dispute-payment", day)
     invoice = invoice.replace(dispute=current.replace(status="resolved"), withheld=withheld)
     invoice = keep(ctx, invoice.replace(pay_by=due.day) if released else invoice)
-    pay_by = due_date(invoice) if released else None
+    pay_by = invoice.falls_due if released else None
     ctx.decide(
         f"${released} of what was withheld is owed.", due.rule, reference=invoice.number, pay_by=pay_by
     )

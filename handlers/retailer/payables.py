@@ -1,6 +1,5 @@
 """Finds a premise's invoices, and keeps the duty to pay each in step with its balance."""
 
-from datetime import date
 from decimal import Decimal
 
 from txset.engine import Context, Deadline, RefusedError
@@ -57,16 +56,11 @@ def heading(invoice: Payable) -> dict[str, str]:
     return {"esi_id": invoice.esi_id, "tdsp": invoice.tdsp, "number": invoice.number}
 
 
-def due_date(invoice: Payable) -> date:
-    """4.4.8: a resolved dispute gives a later date, but never an earlier one."""
-    return max(invoice.due, invoice.pay_by or invoice.due)
-
-
 def keep(ctx: Context, invoice: Payable) -> Payable:
     """Store the invoice, and open or drop our duty to pay it."""
     ctx.records.put(invoice)
     if invoice.balance > 0 and not cancel_of(ctx, invoice):
-        due = ctx.tariff_of(invoice.tdsp).due(PAYMENT, due_date(invoice))
+        due = ctx.tariff_of(invoice.tdsp).due(PAYMENT, invoice.falls_due)
         duty = ctx.deadlines.get(PAYMENT, invoice.number, esi_id=invoice.esi_id)
         if duty is None or duty.closed_at or duty.due != due.at:
             ctx.deadlines.open(PAYMENT, invoice.number, due, esi_id=invoice.esi_id)

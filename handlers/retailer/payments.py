@@ -20,7 +20,7 @@ from txset.money import NOTHING
 
 from . import retailer
 from .accounts import call_attention
-from .payables import PAYMENT, due_date, keep
+from .payables import PAYMENT, keep
 from .tracking import PROTOCOLS
 
 RULE = f"{PROTOCOLS} 24.3.1"
@@ -49,11 +49,11 @@ def shares(unpaid: list[Payable], through: date) -> tuple[list[Share], Decimal]:
     debts = [each for each in unpaid if each.balance > 0]
     netted = [each for each in debts if (each.esi_id, each.number) in cancelled]
     due = [
-        each for each in debts if (each.esi_id, each.number) not in cancelled and due_date(each) <= through
+        each for each in debts if (each.esi_id, each.number) not in cancelled and each.falls_due <= through
     ]
     credits = [each for each in unpaid if each.balance < 0]
     credit = -sum((each.balance for each in credits), NOTHING)
-    if not due and not any(due_date(each) <= through for each in netted):
+    if not due and not any(each.falls_due <= through for each in netted):
         return [], credit - sum((each.balance for each in netted), NOTHING)
     chosen = [(each, each.balance) for each in (*due, *netted)]
     room = sum((amount for _, amount in chosen), NOTHING)

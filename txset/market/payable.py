@@ -66,6 +66,11 @@ class Payable(Record):
         return -self.total if self.is_cancel else self.total
 
     @property
+    def falls_due(self) -> date:
+        """4.4.8: a resolved dispute gives a later date, but never an earlier one."""
+        return max(self.due, self.pay_by or self.due)
+
+    @property
     def paid(self) -> Decimal:
         return sum((part.amount for part in self.payments), NOTHING)
 

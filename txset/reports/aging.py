@@ -98,6 +98,6 @@ def payables_by_age(view: Unit, on: date) -> Aging:
     """What is withheld in a dispute is not in the balance."""
     aging = Aging(on)
     for invoice in _streamed(view, Payable, ("unpaid",), None):
-        due = max(invoice.due, invoice.pay_by or invoice.due)
+        due = invoice.falls_due
         aging.add(Debt(due, invoice.number, invoice.esi_id, invoice.tdsp, invoice.balance, invoice.withheld))
     return aging

@@ -126,7 +126,7 @@ def _received(invoice: Payable) -> Bill:
     disputed = invoice.dispute is not None and invoice.dispute.status != "resolved"
     status = "disputed" if disputed else invoice.index().status
     amounts = (invoice.amount, invoice.paid, invoice.withheld, invoice.balance)
-    return Bill(invoice.issued, invoice.number, invoice.tdsp, *amounts, invoice.pay_by or invoice.due, status)
+    return Bill(invoice.issued, invoice.number, invoice.tdsp, *amounts, invoice.falls_due, status)
 
 
 def bills(records: Records, esi_id: str) -> list[Bill]:
