@@ -5,7 +5,7 @@ from datetime import date
 from txset.clock import DAY
 from txset.engine import Context, RefusedError
 from txset.market.prepaid import PaymentOutage, PrepaidAccount, PrepaidPrice
-from txset.market.weather import Emergency, Weather, county_key
+from txset.market.weather import Weather, county_key
 from txset.messages.retailer.customers import ServiceStarted
 from txset.messages.retailer.orders import OrderUpdated
 from txset.messages.retailer.prepaid import (
@@ -20,6 +20,7 @@ from txset.messages.retailer.prepaid import (
 from txset.messages.tdsp.safeguards import DeclareWeatherEmergency, EndWeatherEmergency
 from txset.money import NOTHING
 
+from ..weather import emergency_declared, weather
 from . import customer_data, retailer
 from .accounts import find_account, with_wires_company
 from .deposits_refunds import deposits_of, fall_due
@@ -31,7 +32,6 @@ from .prepaid_accounts import (
     prepaid_accounts,
     running,
     running_account,
-    weather,
 )
 from .prepaid_disconnects import comes_too_late, reconnect, review, standing_disconnect
 from .prepaid_payments import past_moment
@@ -161,11 +161,7 @@ def payments_available(command: SetPaymentsAvailable, ctx: Context) -> None:
 
 @retailer.on(DeclareWeatherEmergency)
 def declare_emergency(command: DeclareWeatherEmergency, ctx: Context) -> None:
-    new = Emergency(
-        county=county_key(command.county), start=command.start or ctx.received.date(), through=command.through
-    )
-    if new.through and new.through < new.start:
-        raise RefusedError(f"The emergency cannot end on {new.through}, before it starts on {new.start}.")
+    new = emergency_declared(ctx, command)
     kept = [
         each for each in weather(ctx).emergencies if (each.through or ctx.today) > ctx.today - _WEATHER_KEPT
     ]

@@ -8,12 +8,13 @@ from typing import Any
 from txset.clock import DAY
 from txset.engine import Context, RefusedError
 from txset.market.prepaid import PassedInvoice, PrepaidAccount, PrepaidPrice, PrepaidUse
-from txset.market.weather import Weather, county_key
+from txset.market.weather import county_key
 from txset.messages.retailer.prepaid import PrepaidBalance
 from txset.money import NOTHING
 from txset.tariff import cents
 from txset.tariff.retail_prepaid import days_left
 
+from ..weather import weather
 from .accounts import find_account, left_between, standing_of
 
 RULE = "16 TAC §25.498"
@@ -53,10 +54,6 @@ def is_protected(ctx: Context, esi_id: str) -> bool:
     return standing_of(ctx, esi_id).protected or bool(
         tenure and tenure.customer and tenure.customer.special_needs
     )
-
-
-def weather(ctx: Context) -> Weather:
-    return ctx.records.get(Weather, Weather.KEY) or Weather()
 
 
 def price_on(account: PrepaidAccount, day: date) -> PrepaidPrice:

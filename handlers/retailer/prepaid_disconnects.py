@@ -13,9 +13,10 @@ from txset.market.retail_order import FAILED, LOSSES, RetailOrder
 from txset.messages.retailer.orders import OrderUpdated, RequestServiceOrder
 from txset.messages.retailer.prepaid import PrepaidDisconnectBarred, PrepaidMustEnd, PrepaidWarningDue
 
+from ..weather import weather
 from . import retailer
 from .accounts import call_attention, find_account
-from .prepaid_accounts import RULE, holds, is_protected, lasts, running, weather
+from .prepaid_accounts import RULE, holds, is_protected, lasts, running
 from .service_orders import KIND, PURPOSES, request_work
 from .tracking import open_orders, orders_named, orders_of
 

@@ -5,17 +5,13 @@ from datetime import date
 from txset.engine import Context
 from txset.market.order import GAINS, Order
 from txset.market.premise import Premise
-from txset.market.weather import Weather
 
 from ..reject_codes import ALREADY_DONE, OTHER, WEATHER
+from ..weather import weather
 from .order_book import open_orders
 from .refusals import UNEXECUTABLE, Refusal, not_of_record
 
 WEATHER_RULE = "Pro-forma tariff 5.3.7.4(1)(C)"
-
-
-def weather(ctx: Context) -> Weather:
-    return ctx.records.get(Weather, Weather.KEY) or Weather()
 
 
 def _weather_emergency(ctx: Context, premise: Premise) -> Refusal | None:

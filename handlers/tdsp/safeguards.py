@@ -1,9 +1,6 @@
 """Weather emergencies, critical customers and coordinated disconnections (4.3.9, 4.3.12.3, 4.3.14)."""
 
-import difflib
-
 from txset.engine import Context, RefusedError
-from txset.market.counties import COUNTIES
 from txset.market.order import Order
 from txset.market.premise import Arrangement
 from txset.market.weather import Emergency, Weather, county_key
@@ -14,8 +11,8 @@ from txset.messages.tdsp.safeguards import (
     EndWeatherEmergency,
 )
 
+from ..weather import emergency_declared, weather
 from . import tdsp
-from .disconnect_checks import weather
 from .disconnects import review
 from .esi_ids import SPECIAL_NEEDS_CHANGED, announce_change
 from .order_book import premise_of
@@ -29,15 +26,10 @@ def _not_ended(ctx: Context) -> list[Emergency]:
 
 @tdsp.on(DeclareWeatherEmergency)
 def declare_weather_emergency(command: DeclareWeatherEmergency, ctx: Context) -> None:
-    county, start = county_key(command.county), command.start or ctx.received.date()
-    if county not in COUNTIES:
-        (nearest,) = difflib.get_close_matches(county, sorted(COUNTIES), 1, 0)
-        raise RefusedError(f"Texas has no county {command.county!r}; the nearest name is {nearest}.")
-    if command.through and command.through < start:
-        raise RefusedError(f"The emergency cannot end on {command.through}, before it starts on {start}.")
-    emergency = Emergency(county=county, start=start, through=command.through)
+    emergency = emergency_declared(ctx, command)
     declared = ctx.records.put(Weather(emergencies=tuple(dict.fromkeys((*_not_ended(ctx), emergency)))))
-    ctx.decide(f"Disconnections stop in {county} from {start}.", _WEATHER_RULE, through=command.through)
+    text = f"Disconnections stop in {emergency.county} from {emergency.start}."
+    ctx.decide(text, _WEATHER_RULE, through=command.through)
     pending = [
         order for status in ("released", "waiting") for order in ctx.records.find(Order, status=status)
     ]

@@ -10,8 +10,9 @@ from txset.messages import Reason, SuspensionNotice
 from txset.messages.service_orders import REMARKS
 from txset.messages.tdsp.safeguards import EndSuspension, SuspendService
 
+from ..weather import weather
 from . import tdsp
-from .disconnect_checks import WEATHER_RULE, weather
+from .disconnect_checks import WEATHER_RULE
 from .order_book import end_stranded_move_outs, open_orders, premise_of, unexecute
 from .reconnects import unsafe_to_energize
 from .refusals import UNEXECUTABLE

@@ -1,4 +1,4 @@
-"""The extreme weather emergencies that a wires company has declared (4.3.14)."""
+"""The extreme weather emergencies that have been declared (4.3.14)."""
 
 from datetime import date
 from typing import ClassVar
@@ -20,7 +20,7 @@ class Emergency(Value):
 
 
 class Weather(Record):
-    """There is one, and it holds only the emergencies that have not ended."""
+    """There is one. An emergency that has ended is dropped once no rule looks back to it."""
 
     record_kind: ClassVar[str] = "weather"
     KEY: ClassVar[str] = "emergencies"
