@@ -9,6 +9,7 @@ from typing import Any
 from txset.engine.setup import Setup
 from txset.replay.bench import Bench, plain
 from txset.replay.traffic import Scope
+from txset.reports.spreadsheet import inert
 
 Row = dict[str, Any]
 
@@ -121,7 +122,7 @@ def _cell(value: object) -> str:
     """Text that a spreadsheet would run as a formula is marked as text."""
     text = "" if value is None else str(value).lower() if isinstance(value, bool) else plain(value)
     is_number = text.removeprefix("-").replace(".", "", 1).isdigit()
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number else text
+    return text if is_number else inert(text)
 
 
 def write_csv(report: Report, folder: Path) -> None:

@@ -1,21 +1,16 @@
 """What is owed to a wires company, or by a retailer, by how long it is past due."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeVar
-
-import sqlalchemy as sa
+from typing import Any, NamedTuple
 
 from txset.market.invoice import IssuedInvoice
 from txset.market.payable import Payable
-from txset.market.record import Record
 from txset.market.standing import Standing
 from txset.money import NOTHING
-from txset.store import Unit, schema
-
-R = TypeVar("R", bound=Record)
+from txset.reports.streaming import streamed
+from txset.store import Unit
 
 _DAYS = {"current": 0, "days_1_30": 30, "days_31_60": 60, "days_61_90": 90}
 AGES = (*_DAYS, "over_90", "credits")
@@ -75,16 +70,9 @@ class Aging:
         return debts[:MOST_LISTED], sum(self._counts[cell] for cell in cells)
 
 
-def _streamed(view: Unit, kind: type[R], statuses: tuple[str, ...], partner: str | None) -> Iterator[R]:
-    records = schema.records.c
-    query = sa.select(records.body).where(records.kind == kind.record_kind, records.status.in_(statuses))
-    query = query.where(records.partner == partner) if partner else query
-    return map(kind.model_validate_json, view.connection.scalars(query.execution_options(yield_per=500)))
-
-
 def receivables_by_age(view: Unit, on: date, *, retailer: str | None = None) -> Aging:
     aging = Aging(on)
-    for invoice in _streamed(view, IssuedInvoice, ("open", "delinquent"), retailer):
+    for invoice in streamed(view, IssuedInvoice, "open", "delinquent", partner=retailer):
         balance = invoice.balance
         disputed = min(invoice.disputed, max(balance, NOTHING))
         aging.add(Debt(invoice.due, invoice.number, invoice.esi_id, invoice.retailer, balance, disputed))
@@ -97,7 +85,7 @@ def receivables_by_age(view: Unit, on: date, *, retailer: str | None = None) -> 
 def payables_by_age(view: Unit, on: date) -> Aging:
     """What is withheld in a dispute is not in the balance."""
     aging = Aging(on)
-    for invoice in _streamed(view, Payable, ("unpaid",), None):
+    for invoice in streamed(view, Payable, "unpaid"):
         due = invoice.falls_due
         aging.add(Debt(due, invoice.number, invoice.esi_id, invoice.tdsp, invoice.balance, invoice.withheld))
     return aging

@@ -10,6 +10,11 @@ from txset.errors import printable
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
+def inert(text: str) -> str:
+    """A partner chooses references and meter numbers, and a spreadsheet would run one that is a formula."""
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
 def _cell(value: object, ids_as_text: bool) -> str:
     if value is None:
         return ""
@@ -20,8 +25,7 @@ def _cell(value: object, ids_as_text: bool) -> str:
     text = printable(" ".join(value) if isinstance(value, tuple) else str(value))
     if ids_as_text and text.isascii() and text.isdigit():
         return f'="{text}"'
-    # A partner chooses references and meter numbers, and a spreadsheet would run one that is a formula.
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return inert(text)
 
 
 def write_csv(rows: Iterable[Sequence[object]], out: TextIO, *, ids_as_text: bool = False) -> int:

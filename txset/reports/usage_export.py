@@ -3,16 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import TypeVar
 
 import sqlalchemy as sa
 
 from txset.market.account import RetailAccount
 from txset.market.received_usage import ReceivedIntervals, ReceivedUsage
-from txset.market.record import Record
+from txset.reports.streaming import streamed
 from txset.store import Unit, schema
 
-R = TypeVar("R", bound=Record)
 Rows = Iterator[Sequence[object]]
 
 _PERIOD_COLUMNS = (
@@ -31,18 +29,9 @@ class Selection:
     history: bool = False
 
 
-def _stream(view: Unit, kind: type[R], esi_id: str | None) -> Iterator[R]:
-    table = schema.records
-    query = sa.select(table.c.body).where(table.c.kind == kind.record_kind).order_by(table.c.key)
-    if esi_id:
-        query = query.where(table.c.esi_id == esi_id)
-    rows = view.connection.execute(query.execution_options(yield_per=1000))
-    return (kind.model_validate_json(row.body) for row in rows)
-
-
 def _usage(view: Unit, wanted: Selection) -> Iterator[ReceivedUsage]:
     statuses = ("current", "historical") if wanted.history else ("current",)
-    for usage in _stream(view, ReceivedUsage, wanted.esi_id):
+    for usage in streamed(view, ReceivedUsage, esi_id=wanted.esi_id, by_key=True):
         if usage.status in statuses and wanted.since <= usage.end <= wanted.until:
             yield usage
 
@@ -68,7 +57,7 @@ def interval_rows(view: Unit, wanted: Selection) -> Rows:
 
 def service_rows(view: Unit, esi_id: str | None, on: date | None) -> Rows:
     yield "esi_id", "tdsp", "start", "end", "source", "rate_class"
-    for account in _stream(view, RetailAccount, esi_id):
+    for account in streamed(view, RetailAccount, esi_id=esi_id, by_key=True):
         for tenure in account.tenures:
             if on is None or tenure.holds(on):
                 yield (
