@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from txset.engine import Context, RefusedError
 from txset.market.payable import Payable
-from txset.market.polr import BilledLine, PolrBill, PolrService
+from txset.market.polr import CarriedLine, PolrBill, PolrService
 from txset.market.received_usage import ReceivedUsage
 from txset.tariff.calendars import add_months
 from txset.tariff.polr import PolrLine, PolrTerms, passed_through
@@ -60,5 +60,5 @@ def carry(ctx: Context, service: PolrService, *lines: PolrLine) -> PolrService:
         ctx.decide(
             f"{line.description}: ${line.amount} goes on the next bill.", line.rule, working=line.working
         )
-    kept = (BilledLine(**line._asdict()) for line in lines)
+    kept = (CarriedLine(**line._asdict()) for line in lines)
     return ctx.records.put(service.replace(unbilled=(*service.unbilled, *kept)))

@@ -8,7 +8,7 @@ from txset.market.record import Index, Record, Value
 from txset.money import NOTHING
 
 
-class BilledLine(Value):
+class CarriedLine(Value):
     kind: Literal["customer", "demand", "energy", "non-bypassable", "fee"]
     description: str
     amount: Decimal
@@ -29,7 +29,7 @@ class PolrService(Record):
     demand_meter: bool | None = None
     start: date
     end: date | None = None
-    unbilled: tuple[BilledLine, ...] = ()  # for the next bill
+    unbilled: tuple[CarriedLine, ...] = ()  # for the next bill
     invoices_taken: tuple[str, ...] = ()  # those for services alone
     credit: Decimal = NOTHING
     noticed: date | None = None  # the last notice of disconnection
@@ -48,7 +48,7 @@ class PolrBill(Record):
     invoice: str = ""
     issued: date | None = None
     due: date | None = None
-    carried: tuple[BilledLine, ...] = ()  # fees from before, which go on the next bill if this is withdrawn
+    carried: tuple[CarriedLine, ...] = ()  # fees from before, which go on the next bill if this is withdrawn
     total: Decimal = NOTHING
     late_fee: Decimal = NOTHING
     paid: Decimal = NOTHING
