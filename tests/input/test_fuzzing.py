@@ -7,7 +7,7 @@ from input import fuzz
 from input.specimens import COMMANDS, zipped
 from support import ESI_ID, ONCOR, initial_read, interchange
 
-from txset.messages.backoffice import read_entries
+from txset.messages.command_files import read_entries
 from txset.x12.document import from_document, to_document
 
 

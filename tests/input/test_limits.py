@@ -16,7 +16,7 @@ from support import ESI_ID, initial_read, interchange
 from txset import api
 from txset.errors import TxsetError
 from txset.importing import ercot_files, intervals, packing, workbook_check
-from txset.messages.backoffice import read_entries
+from txset.messages.command_files import read_entries
 from txset.replay.archive import files_of, members
 from txset.x12 import Finding, Reader, Transaction, document, limits
 from txset.x12.acknowledge import FunctionalAcknowledgement

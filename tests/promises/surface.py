@@ -11,7 +11,7 @@ from txset import engine, messages, tariff
 from txset.engine.deadlines import Deadlines
 from txset.engine.setup import with_common_commands
 from txset.market.record import Index, Record
-from txset.messages.backoffice import events_of
+from txset.messages.json_schema import events_of
 from txset.store import Records
 
 RELEASED = Path(__file__).with_name("released.txt")

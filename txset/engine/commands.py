@@ -10,7 +10,7 @@ from txset.engine.job import BATCH, Failure, Item, Job
 from txset.engine.role import RefusedError
 from txset.engine.timers import approach
 from txset.messages import Command
-from txset.messages.backoffice import CommandError, Entry, parse_command, read_entries
+from txset.messages.command_files import CommandError, Entry, parse_command, read_entries
 from txset.messages.common import DuplicateIgnored
 from txset.x12.decoding import Decoder
 

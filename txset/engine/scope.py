@@ -7,8 +7,8 @@ from txset.engine.commands import entries, is_commands
 from txset.engine.setup import Setup
 from txset.errors import TxsetError, printable
 from txset.guides import Verdict
-from txset.messages.backoffice import Entry, parse_command
 from txset.messages.codec import decode
+from txset.messages.command_files import Entry, parse_command
 from txset.messages.common import RegisterPartner
 from txset.x12 import Reader, Transaction
 

@@ -13,7 +13,7 @@ from txset.engine.scope import Scope
 from txset.engine.transactions import hold_transaction, policy_for, take_transactions
 from txset.guides import Verdict
 from txset.market.partner import Partner
-from txset.messages.backoffice import Entry, read_entries
+from txset.messages.command_files import Entry, read_entries
 from txset.store import schema
 from txset.x12 import Finding, Group, Transaction
 

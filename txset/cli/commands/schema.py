@@ -24,7 +24,7 @@ def schema(
     """Print the JSON Schema of a role's back-office commands or events."""
     from txset.engine import load_role
     from txset.engine.setup import with_common_commands
-    from txset.messages.backoffice import events_of, json_schema
+    from txset.messages.json_schema import events_of, json_schema
 
     if not (name := config.setting("role", role)):
         raise TxsetError("give --role")

@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, Duns, EsiId, Event, Money
+from txset.messages.backoffice import Command, Duns, EsiId, Event, Money, Reference
 from txset.messages.base import Model
-from txset.messages.retailer.customers import Day, Reference, Remark
+from txset.messages.retailer.customers import Day, Remark
 
 
 class InvoiceCommand(Command):

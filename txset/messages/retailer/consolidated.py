@@ -6,9 +6,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from txset.messages.backoffice import Command, Duns, EsiId, Event, Measure, Moment, Money
+from txset.messages.backoffice import Command, Duns, EsiId, Event, Measure, Moment, Money, Reference
 from txset.messages.base import Model
-from txset.messages.retailer.customers import Reference
 
 ENERGY_CHARGE = "ENC001"  # unconfirmed: the 810_03's own list of codes was not available
 

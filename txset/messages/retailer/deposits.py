@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, EsiId, Event, Measure, Money
+from txset.messages.backoffice import Command, EsiId, Event, Measure, Money, Reference
 from txset.messages.base import Model
-from txset.messages.retailer.customers import Day, Reference
+from txset.messages.retailer.customers import Day
 from txset.messages.retailer.polr import Amount
 
 Dollars = Annotated[Money, Field(ge=0, lt=10**9)]

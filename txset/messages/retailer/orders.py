@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, Duns, EsiId, Event
-from txset.messages.retailer.customers import ContactFields, Day, Name, Reference, Remark, Zip
+from txset.messages.backoffice import Command, Duns, EsiId, Event, Reference
+from txset.messages.retailer.customers import ContactFields, Day, Name, Remark, Zip
 
 History = Literal["summary", "interval"]
 PriorityCode = Annotated[str, Field(pattern=r"^[0-9]{2}$")]

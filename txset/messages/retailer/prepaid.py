@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, EsiId, Event, Measure, Moment, Money
+from txset.messages.backoffice import Command, EsiId, Event, Measure, Moment, Money, Reference
 from txset.messages.base import Model
-from txset.messages.retailer.customers import Day, Name, Reference
+from txset.messages.retailer.customers import Day, Name
 from txset.messages.retailer.deposits import Dollars
 from txset.messages.retailer.polr import Amount
 from txset.messages.tdsp.safeguards import CountyName

@@ -7,19 +7,25 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from txset.market.usage import EstimateReason
-from txset.messages.backoffice import Command, Duns, EsiId, Event, Measure, Moment, Money
+from txset.messages.backoffice import (
+    Command,
+    Duns,
+    EsiId,
+    Event,
+    Measure,
+    Moment,
+    Money,
+    Multiplier,
+    Reference,
+)
 from txset.messages.base import Model
 
 Day = Annotated[dt.date, Field(ge=dt.date(2000, 1, 1), le=dt.date(2199, 12, 31))]
 Remark = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
 Why = Annotated[Remark, Field(min_length=1)]
 WireText = Annotated[str, Field(pattern=r"^[0-9A-Za-z .,/()&#'-]{0,80}$")]
-Number = Annotated[
-    str, StringConstraints(strip_whitespace=True, to_upper=True, pattern=r"^[0-9A-Za-z]{1,30}$")
-]
 BookName = Annotated[str, Field(min_length=1, max_length=60)]
 PowerFactor = Annotated[Decimal, Field(ge=Decimal("0.001"), le=1, decimal_places=6)]
-Multiplier = Annotated[Measure, Field(gt=0)]
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
 Cost = Annotated[Money, Field(ge=0)]
 
@@ -161,7 +167,7 @@ class LoadCoincidentPeak(Command):
 class _Work(Command):
     esi_id: EsiId
     date: Day = Field(description="When the work was done.")
-    order: Number | None = Field(None, description="The service order, if there is one.")
+    order: Reference | None = Field(None, description="The service order, if there is one.")
     retailer: Duns | None = Field(None, description="Who asked (default: the retailer of record that day).")
 
 

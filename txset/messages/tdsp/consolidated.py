@@ -6,9 +6,9 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, Duns, EsiId, Event
+from txset.messages.backoffice import Command, Duns, EsiId, Event, Reference
 from txset.messages.base import Model
-from txset.messages.tdsp.billing import Day, Number
+from txset.messages.tdsp.billing import Day
 from txset.messages.tdsp.receivables import Amount
 
 
@@ -19,7 +19,7 @@ class MemberPayment(Command):
     esi_id: EsiId
     amount: Amount
     date: Day | None = Field(None, description="When it was received (default: today).")
-    bill: Number | None = Field(None, description="Any bill of that customer's (default: the latest).")
+    bill: Reference | None = Field(None, description="Any bill of that customer's (default: the latest).")
 
 
 class RemitCollections(Command):
@@ -28,7 +28,7 @@ class RemitCollections(Command):
     command: ClassVar[str] = "remit_collections"
     duns: Duns | None = Field(None, description="Pay only this retailer.")
     method: Literal["ach", "wire", "check"] = "ach"
-    trace: Number | None = Field(None, description="The trace or check number, for one retailer.")
+    trace: Reference | None = Field(None, description="The trace or check number, for one retailer.")
 
 
 class ResendCollections(Command):
@@ -36,7 +36,7 @@ class ResendCollections(Command):
 
     command: ClassVar[str] = "resend_collections"
     duns: Duns
-    trace: Number
+    trace: Reference
 
 
 class StatedCharge(Model):

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, EsiId, Event
-from txset.messages.tdsp.billing import BookName, Day, Multiplier, Number, Readings, Remark, Why
+from txset.messages.backoffice import Command, EsiId, Event, Multiplier, Reference
+from txset.messages.tdsp.billing import BookName, Day, Readings, Remark, Why
 
 
 class Correction(Command):
@@ -37,7 +37,7 @@ class ReissueInvoice(Command):
     """Send a rejected invoice again, under a new number and with a new due date."""
 
     command: ClassVar[str] = "reissue_invoice"
-    invoice: Number
+    invoice: Reference
 
 
 class ResendUsage(Command):
@@ -52,8 +52,10 @@ class WithdrawCharge(Command):
     """Take a discretionary charge off an invoice, which is cancelled and, if anything is left, replaced."""
 
     command: ClassVar[str] = "withdraw_charge"
-    invoice: Number
-    code: Number = Field(description="The charge's code, such as SER072 or LPC001. The first such line goes.")
+    invoice: Reference
+    code: Reference = Field(
+        description="The charge's code, such as SER072 or LPC001. The first such line goes."
+    )
     reason: Why
 
 

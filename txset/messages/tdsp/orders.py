@@ -5,9 +5,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, EsiId, Event, Money
+from txset.messages.backoffice import Command, EsiId, Event, Money, Multiplier
 from txset.messages.tdsp.billing import Readings
-from txset.messages.tdsp.premises import Dials, MeterNumber, Multiplier
+from txset.messages.tdsp.premises import Dials, MeterNumber
 
 OrderName = Annotated[str, Field(min_length=1, max_length=30, description="As the work order gives it.")]
 Amount = Annotated[Money, Field(ge=0)]

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from txset.market.premise import Designation, SwitchHold
-from txset.messages.backoffice import Command, Duns, EsiId, Event, Measure
+from txset.messages.backoffice import Command, Duns, EsiId, Event, Measure, Multiplier
 from txset.messages.base import Model
 
 Code = Annotated[str, Field(pattern=r"^[0-9A-Za-z_./-]{0,30}$")]
@@ -16,7 +16,6 @@ City = Annotated[str, Field(min_length=2, max_length=30)]
 Zip = Annotated[str, Field(pattern=r"^[0-9]{5}([0-9]{4})?$")]
 County = Annotated[str, Field(max_length=30)]
 MeterNumber = Annotated[Code, Field(min_length=2)]
-Multiplier = Annotated[Measure, Field(gt=0)]
 Dials = Annotated[int, Field(ge=1, le=12)]
 PremiseType = Literal["01", "02", "03"]
 MeterClass = Literal["standard", "ams-m", "non-standard"]

@@ -6,8 +6,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from txset.messages.backoffice import Command, Duns, Event, Moment, Money
-from txset.messages.tdsp.billing import Cost, Number
+from txset.messages.backoffice import Command, Duns, Event, Moment, Money, Reference
+from txset.messages.tdsp.billing import Cost
 
 Amount = Annotated[Money, Field(gt=0)]
 InterestKind = Literal["overbilling", "dispute", "deposit"]
@@ -18,7 +18,7 @@ class BankPayment(Command):
 
     command: ClassVar[str] = "payment_received"
     duns: Duns
-    trace: Number = Field(description="The trace number, which its 820_02 also has.")
+    trace: Reference = Field(description="The trace number, which its 820_02 also has.")
     amount: Amount
     received: Moment | None = Field(None, description="When the bank had it (default: now).")
 
@@ -27,7 +27,7 @@ class ApplyCash(Command):
     """Pay an invoice from the retailer's unapplied cash. A negative amount moves a credit back."""
 
     command: ClassVar[str] = "apply_cash"
-    invoice: Number
+    invoice: Reference
     amount: Money
 
 
@@ -44,7 +44,7 @@ class OpenDispute(Command):
     """A retailer's written notice of dispute has arrived."""
 
     command: ClassVar[str] = "open_dispute"
-    invoice: Number
+    invoice: Reference
     duns: Duns = Field(description="The retailer that gave the notice.")
     amount: Amount
     date: dt.date | None = Field(None, description="When the notice was sent (default: today).")
@@ -55,14 +55,14 @@ class AnswerDispute(Command):
     """The other party has responded in writing to a notice of dispute."""
 
     command: ClassVar[str] = "answer_dispute"
-    invoice: Number
+    invoice: Reference
 
 
 class ResolveDispute(Command):
     """End a dispute."""
 
     command: ClassVar[str] = "resolve_dispute"
-    invoice: Number
+    invoice: Reference
     credit: Cost = Field(description="How much was improperly invoiced. Zero is for the company.")
 
 
@@ -70,14 +70,14 @@ class DisputeRejection(Command):
     """The company has given written notice that it disputes the retailer's rejection of an invoice."""
 
     command: ClassVar[str] = "dispute_rejection"
-    invoice: Number
+    invoice: Reference
 
 
 class ReinstateInvoice(Command):
     """The dispute of a rejection was resolved for the company, so the invoice is owed after all."""
 
     command: ClassVar[str] = "reinstate_invoice"
-    invoice: Number
+    invoice: Reference
 
 
 class PaymentApplied(Event):
