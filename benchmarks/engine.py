@@ -14,6 +14,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
+import peer_pyx12
 import traffic
 import validation
 
@@ -46,6 +47,7 @@ def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Pa
     """In a new process, so that its peak memory is its own. `sends` is the answers owed to each input."""
     if after:
         shutil.copy(after, db)
+    before = db.stat().st_size if after else 0
     with (path := db.with_suffix(".in")).open("wb") as file:
         file.writelines(chunks)
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
@@ -53,7 +55,8 @@ def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Pa
     if run.sent < sends * run.count:
         raise SystemExit(f"{title}: only {run.sent} transactions were sent")
     speed = f"{run.seconds:.1f} | {run.count / run.seconds:,.0f}"
-    print(f"| {title} | {run.count:,} | {speed} | {run.megabytes:.0f} |")
+    room = f"{run.megabytes:.0f} | {(db.stat().st_size - before) / run.count / 1000:.1f}"
+    print(f"| {title} | {run.count:,} | {speed} | {room} |", flush=True)
     if after:
         db.unlink()
     return run
@@ -62,7 +65,7 @@ def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Pa
 def main(few: int = 20_000) -> None:
     many, today = 10 * few, NOW.date()
     move_ins = b"".join(traffic.interchange("814", map(traffic.move_in, range(few))))
-    print("| Work | In the file | Seconds | A second | Peak MB |\n|---|---|---|---|---|")
+    print("| Work | In the file | Seconds | A second | Peak MB | KB stored each |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         small, large, work = (Path(folder, f"{name}.db") for name in ("small", "large", "work"))
         measure("Add premises", small, traffic.premises(few, today), 0)
@@ -72,9 +75,16 @@ def main(few: int = 20_000) -> None:
         base = measure(billing.format(few), work, traffic.reads(few, few, today), 2, small)
         wider = measure(billing.format(many), work, traffic.reads(few, many, today), 2, large)
         longer = measure(billing.format(many), work, traffic.reads(many, many, today), 2, large)
-    theirs = validation.seconds(validation.theirs, move_ins, 1)
-    print(f"\npyx12 validates the 814_03s at {few / theirs:,.0f} a second.")
-    print(f"Answering them is {theirs / orders.seconds:.1f} times as fast.")
+        measure("The same, with 2,880 intervals", work, traffic.interval_reads(few // 100, today), 2, small)
+        print()
+        catalogue, guide = validation.CATALOGUE, validation.CATALOGUE.guide("814_03")
+        for name, peer in (
+            ("x12n_document", peer_pyx12.as_shipped(catalogue, guide, Path(folder))),
+            ("at its quickest", peer_pyx12.quickest(catalogue, guide)),
+        ):
+            theirs = validation.seconds(peer, move_ins, 1)
+            print(f"pyx12 {name} validates {few / theirs:,.0f} 814_03s a second.", end=" ")
+            print(f"txset answers them {theirs / orders.seconds:.1f} times as fast.")
     print(f"Ten times the stored premises: {wider.seconds / base.seconds:.2f} times the time for a read.")
     print(f"Ten times the file: {longer.seconds / wider.seconds:.1f} times the time.")
 

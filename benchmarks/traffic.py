@@ -3,7 +3,9 @@
 import json
 import random
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
+
+from txset.clock import CPT
 
 ERCOT, ONCOR, RETAILER = "183529049", "1039940674000", "222222222"
 TDSP = {
@@ -91,6 +93,15 @@ def reads(count: int, among: int, today: date) -> Iterator[bytes]:
     pick = random.Random(count)
     for number in pick.sample(range(among), count):
         yield _command("meter_read", number, date=today - timedelta(1), reading=pick.randrange(5200, 8000))
+
+
+def interval_reads(count: int, today: date) -> Iterator[bytes]:
+    """Each with thirty days of 15-minute data."""
+    pick, start = random.Random(count), datetime.combine(today - timedelta(31), time(), CPT)
+    ends = [(start + timedelta(minutes=15 * n)).isoformat() for n in range(1, 30 * 96 + 1)]
+    for number in range(count):
+        used = [{"end": end, "kwh": f"0.{pick.randrange(100, 999)}"} for end in ends]
+        yield _command("meter_read", number, date=today - timedelta(1), intervals=used)
 
 
 def interchange(
