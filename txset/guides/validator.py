@@ -43,6 +43,8 @@ class Verdict:
     findings: list[Finding]
     trail: list[Move] = field(default_factory=list, repr=False)  # a move for each segment after ST
     _values: Values | None = field(default=None, repr=False)
+    _esi_id: str | None = field(default=None, repr=False)
+    _reference: str | None = field(default=None, repr=False)
 
     @property
     def type(self) -> str:
@@ -67,11 +69,15 @@ class Verdict:
 
     @property
     def esi_id(self) -> str:
-        return self._heading_text("esi_id")
+        if self._esi_id is None:
+            self._esi_id = self._heading_text("esi_id")
+        return self._esi_id
 
     @property
     def reference(self) -> str:
-        return self._heading_text("reference")
+        if self._reference is None:
+            self._reference = self._heading_text("reference")
+        return self._reference
 
     def values(self) -> Values:
         """Its fields by name. Only for a transaction that is valid X12."""
