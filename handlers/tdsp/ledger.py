@@ -4,7 +4,6 @@ from datetime import date
 from decimal import Decimal
 
 from txset.engine import Context, RefusedError
-from txset.engine.bookkeeping import count
 from txset.market.invoice import IssuedInvoice
 from txset.market.ledger import Account, InterestRate, LedgerEntry
 from txset.messages.tdsp.receivables import InterestKind, SetInterestRate
@@ -22,7 +21,7 @@ def post(
         debit, credit = credit, debit
     if amount:
         entry = LedgerEntry(
-            number=count(ctx.records, "ledger"),
+            number=ctx.next_number("ledger"),
             day=ctx.today,
             retailer=retailer,
             what=what,

@@ -20,7 +20,7 @@ KEEPERS = ("txset.engine", "txset.handlers", "txset.market")  # of records that 
 METHODS = {
     tariff.Tariff: "rate due service_charge",
     engine.Role: "copy on on_invalid on_deadline urgent",
-    engine.Context: "send emit decide party tariff_of acknowledged_at new_reference",
+    engine.Context: "send emit decide party tariff_of acknowledged_at new_reference next_number",
     Deadlines: "get open wait meet cancel",
     Records: "get of_premise find put add",
 }

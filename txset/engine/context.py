@@ -103,6 +103,10 @@ class Context:
         """18 digits that this store has never used."""
         return f"{self.now.year}{self.now.month:02d}{self.now.day:02d}{count(self.records, 'reference'):010d}"
 
+    def next_number(self, series: str) -> int:
+        """A number that this series has never given. With several workers there may be gaps."""
+        return count(self.records, series)
+
     def send(self, message: B, to: Partner | str) -> B:
         """Queue a transaction for a partner or its DUNS. Returns it as sent, with its reference."""
         partner = to if isinstance(to, Partner) else self.partners.find(to)
