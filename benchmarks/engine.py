@@ -3,8 +3,11 @@
 Run it as `python benchmarks/engine.py [PREMISES]`. The large runs have ten times as many.
 """
 
-import resource
+import json
+import os
+import re
 import shutil
+import statistics
 import sys
 import tempfile
 import time
@@ -30,23 +33,42 @@ class Run(NamedTuple):
     sent: int
     seconds: float
     megabytes: float
+    reference: float  # mean seconds of `reference` during the run
+
+    @property
+    def cost(self) -> float:
+        """The time, in units of what the machine could do just then."""
+        return self.seconds / self.reference
+
+
+def reference() -> float:
+    """A fixed piece of work. On a shared host the machine's own speed drifts within a run."""
+    start = time.perf_counter()
+    json.loads(json.dumps([{"key": f"{n:010d}", "parts": str(n * n).split("1")} for n in range(3000)]))
+    return time.perf_counter() - start
+
+
+def peak_megabytes() -> float:
+    """Linux's own figure. `getrusage` would count the parent's peak too."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024 / 1e6
 
 
 def handle(db: str, path: Path) -> Run:
     with Engine(Settings.checked(traffic.TDSP | {"db": db}), VirtualClock(NOW)) as engine:
-        start = time.perf_counter()
+        probes, start = [], time.perf_counter()
         engine.receive([Input(path.name, file_chunks(path))])
-        tally = engine.work(deadlines=False)
-        seconds = time.perf_counter() - start
+        tally = engine.work(deadlines=False, advance=lambda done: probes.append(reference()))
+        seconds = time.perf_counter() - start - sum(probes)
     if tally.quarantined or tally.rejected:
         raise SystemExit(f"{tally.rejected} rejected, {tally.quarantined[:1]}")
-    return Run(tally.received, tally.sent, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
+    return Run(tally.received, tally.sent, seconds, peak_megabytes(), statistics.mean(probes))
 
 
 def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Path | None = None) -> Run:
     """In a new process, so that its peak memory is its own. `sends` is the answers owed to each input."""
     if after:
         shutil.copy(after, db)
+        os.sync()  # so that the copy is not written out during the run
     before = db.stat().st_size if after else 0
     with (path := db.with_suffix(".in")).open("wb") as file:
         file.writelines(chunks)
@@ -56,37 +78,51 @@ def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Pa
         raise SystemExit(f"{title}: only {run.sent} transactions were sent")
     speed = f"{run.seconds:.1f} | {run.count / run.seconds:,.0f}"
     room = f"{run.megabytes:.0f} | {(db.stat().st_size - before) / run.count / 1000:.1f}"
-    print(f"| {title} | {run.count:,} | {speed} | {room} |", flush=True)
+    print(f"| {title} | {run.count:,} | {speed} | {room} | {run.reference * 1000:.1f} |", flush=True)
     if after:
         db.unlink()
     return run
 
 
+def against_pyx12(count: int, work: Path, store: Path) -> list[str]:
+    """pyx12 validates half as many before, and half after, so that it meets the same machine."""
+
+    def move_ins(number: int) -> bytes:
+        return b"".join(traffic.interchange("814", map(traffic.move_in, range(number))))
+
+    catalogue, guide, half = validation.CATALOGUE, validation.CATALOGUE.guide("814_03"), move_ins(count // 2)
+    peers = {
+        "x12n_document": peer_pyx12.as_shipped(catalogue, guide, work.parent),
+        "at its quickest": peer_pyx12.quickest(catalogue, guide),
+    }
+    theirs = {name: validation.seconds(peer, half, 1) for name, peer in peers.items()}
+    ours = measure("814_03 to 814_04 and 997", work, [move_ins(count)], 1, store).seconds
+    for name, peer in reversed(peers.items()):
+        theirs[name] += validation.seconds(peer, half, 1)
+    return [
+        f"pyx12 {name} validates {count / taken:,.0f} a second; txset answers {taken / ours:.1f} times as many."
+        for name, taken in theirs.items()
+    ]
+
+
 def main(few: int = 20_000) -> None:
     many, today = 10 * few, NOW.date()
-    move_ins = b"".join(traffic.interchange("814", map(traffic.move_in, range(few))))
-    print("| Work | In the file | Seconds | A second | Peak MB | KB stored each |\n|---|---|---|---|---|---|")
+    print("| Work | In the file | Seconds | A second | Peak MB | KB stored each | Reference, ms |")
+    print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         small, large, work = (Path(folder, f"{name}.db") for name in ("small", "large", "work"))
         measure("Add premises", small, traffic.premises(few, today), 0)
         measure("Add premises", large, traffic.premises(many, today), 0)
-        orders = measure("814_03 to 814_04 and 997", work, [move_ins], 1, small)
+        comparisons = against_pyx12(few, work, small)
         billing = "Read to 867_03 and 810_02, {:,} stored"
         base = measure(billing.format(few), work, traffic.reads(few, few, today), 2, small)
         wider = measure(billing.format(many), work, traffic.reads(few, many, today), 2, large)
         longer = measure(billing.format(many), work, traffic.reads(many, many, today), 2, large)
         measure("The same, with 2,880 intervals", work, traffic.interval_reads(few // 100, today), 2, small)
-        print()
-        catalogue, guide = validation.CATALOGUE, validation.CATALOGUE.guide("814_03")
-        for name, peer in (
-            ("x12n_document", peer_pyx12.as_shipped(catalogue, guide, Path(folder))),
-            ("at its quickest", peer_pyx12.quickest(catalogue, guide)),
-        ):
-            theirs = validation.seconds(peer, move_ins, 1)
-            print(f"pyx12 {name} validates {few / theirs:,.0f} 814_03s a second.", end=" ")
-            print(f"txset answers them {theirs / orders.seconds:.1f} times as fast.")
-    print(f"Ten times the stored premises: {wider.seconds / base.seconds:.2f} times the time for a read.")
-    print(f"Ten times the file: {longer.seconds / wider.seconds:.1f} times the time.")
+    print("", *comparisons, sep="\n")
+    for what, before, after in (("stored premises", base, wider), ("file", wider, longer)):
+        ratios = f"{after.seconds / before.seconds:.2f} times the time, or {after.cost / before.cost:.2f}"
+        print(f"Ten times the {what}: {ratios} allowing for the reference.")
 
 
 if __name__ == "__main__":

@@ -127,7 +127,8 @@ class Worker:
                 return
 
     def _commit(self, turns: Sequence[Turn], advance: Advance, *, draft: bool = False) -> list[Taken]:
-        with seldom_collecting(), self._store.draft() if draft else self._store.unit() as unit:
+        work = self._store.draft() if draft else self._store.unit(bulk=bool(turns[0].number))
+        with seldom_collecting(), work as unit:
             try:
                 settle = partial(self._store.settle, unit) if draft else lambda: None
                 taken = take_turns(self._setup, unit, turns, self._now(), advance, settle)

@@ -17,6 +17,7 @@ SCRATCH = "sqlite://"  # in memory, and gone when closed
 T = TypeVar("T")
 
 _BUSY_SECONDS = 120
+_LOG_PAGES = {False: 1000, True: 30_000}  # of 4 KiB, before they are copied into the store
 # A server that has vanished is noticed within a minute, unless the URL says otherwise.
 _PATIENCE = {
     "connect_timeout": "10",
@@ -59,6 +60,7 @@ def _set_up_sqlite(connection: Any, record: Any) -> None:
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA cache_size = -32000")
+    connection.execute("PRAGMA journal_size_limit = 160000000")  # a huge import's log does not stay huge
 
 
 def _set_up_postgresql(connection: Any, record: Any) -> None:
@@ -148,9 +150,18 @@ class Store:
             yield Unit(connection)
 
     @contextmanager
-    def unit(self, *, exclusive: bool = True) -> Iterator[Unit]:
-        """One commit, or nothing. Writers take turns, but for those that only journal or relay."""
+    def unit(self, *, exclusive: bool = True, bulk: bool = False) -> Iterator[Unit]:
+        """One commit, or nothing. Writers take turns, but for those that only journal or relay.
+
+        A `bulk` one lets SQLite's log grow, so that an index page which many of them change is copied once.
+        So do those of the journal and the relay, which come between them.
+        """
         with self._connection() as connection:
+            if self._file and (pages := _LOG_PAGES[bulk or not exclusive]) != connection.info.get(
+                "log pages"
+            ):
+                connection.exec_driver_sql(f"PRAGMA wal_autocheckpoint = {pages}")
+                connection.info["log pages"] = pages
             if exclusive or self._is_sqlite:
                 locks.lock_writers(connection)
             unit = Unit(connection)
