@@ -3,11 +3,9 @@
 Run it as `python benchmarks/engine.py [PREMISES]`. The large runs have ten times as many.
 """
 
-import json
 import os
 import re
 import shutil
-import statistics
 import sys
 import tempfile
 import time
@@ -33,19 +31,6 @@ class Run(NamedTuple):
     sent: int
     seconds: float
     megabytes: float
-    reference: float  # mean seconds of `reference` during the run
-
-    @property
-    def cost(self) -> float:
-        """The time, in units of what the machine could do just then."""
-        return self.seconds / self.reference
-
-
-def reference() -> float:
-    """A fixed piece of work. On a shared host the machine's own speed drifts within a run."""
-    start = time.perf_counter()
-    json.loads(json.dumps([{"key": f"{n:010d}", "parts": str(n * n).split("1")} for n in range(3000)]))
-    return time.perf_counter() - start
 
 
 def peak_megabytes() -> float:
@@ -55,13 +40,13 @@ def peak_megabytes() -> float:
 
 def handle(db: str, path: Path) -> Run:
     with Engine(Settings.checked(traffic.TDSP | {"db": db}), VirtualClock(NOW)) as engine:
-        probes, start = [], time.perf_counter()
+        start = time.perf_counter()
         engine.receive([Input(path.name, file_chunks(path))])
-        tally = engine.work(deadlines=False, advance=lambda done: probes.append(reference()))
-        seconds = time.perf_counter() - start - sum(probes)
+        tally = engine.work(deadlines=False)
+        seconds = time.perf_counter() - start
     if tally.quarantined or tally.rejected:
         raise SystemExit(f"{tally.rejected} rejected, {tally.quarantined[:1]}")
-    return Run(tally.received, tally.sent, seconds, peak_megabytes(), statistics.mean(probes))
+    return Run(tally.received, tally.sent, seconds, peak_megabytes())
 
 
 def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Path | None = None) -> Run:
@@ -78,7 +63,7 @@ def measure(title: str, db: Path, chunks: Iterable[bytes], sends: int, after: Pa
         raise SystemExit(f"{title}: only {run.sent} transactions were sent")
     speed = f"{run.seconds:.1f} | {run.count / run.seconds:,.0f}"
     room = f"{run.megabytes:.0f} | {(db.stat().st_size - before) / run.count / 1000:.1f}"
-    print(f"| {title} | {run.count:,} | {speed} | {room} | {run.reference * 1000:.1f} |", flush=True)
+    print(f"| {title} | {run.count:,} | {speed} | {room} |", flush=True)
     if after:
         db.unlink()
     return run
@@ -100,15 +85,15 @@ def against_pyx12(count: int, work: Path, store: Path) -> list[str]:
     for name, peer in reversed(peers.items()):
         theirs[name] += validation.seconds(peer, half, 1)
     return [
-        f"pyx12 {name} validates {count / taken:,.0f} a second; txset answers {taken / ours:.1f} times as many."
+        f"pyx12 {name} validates {count / taken:,.0f} a second; txset answers {taken / ours:.1f} times that."
         for name, taken in theirs.items()
     ]
 
 
 def main(few: int = 20_000) -> None:
     many, today = 10 * few, NOW.date()
-    print("| Work | In the file | Seconds | A second | Peak MB | KB stored each | Reference, ms |")
-    print("|---" * 7 + "|")
+    print("| Work | In the file | Seconds | A second | Peak MB | KB stored each |")
+    print("|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
         small, large, work = (Path(folder, f"{name}.db") for name in ("small", "large", "work"))
         measure("Add premises", small, traffic.premises(few, today), 0)
@@ -121,8 +106,7 @@ def main(few: int = 20_000) -> None:
         measure("The same, with 2,880 intervals", work, traffic.interval_reads(few // 100, today), 2, small)
     print("", *comparisons, sep="\n")
     for what, before, after in (("stored premises", base, wider), ("file", wider, longer)):
-        ratios = f"{after.seconds / before.seconds:.2f} times the time, or {after.cost / before.cost:.2f}"
-        print(f"Ten times the {what}: {ratios} allowing for the reference.")
+        print(f"Ten times the {what}: {after.seconds / before.seconds:.2f} times the time.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Builds X12 by plain string work, apart from the product, and runs the command line."""
 
 import os
-import subprocess
 import sys
 import time
 import uuid
@@ -9,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from forking import run_forked
 from kombu import Connection
 
 ROOT = Path(__file__).parent.parent
@@ -64,14 +64,7 @@ def clean_environment(**more):
 
 
 def run(*arguments, cwd, stdin=None, **variables):
-    return subprocess.run(
-        command_line(*arguments),
-        cwd=cwd,
-        input=stdin,
-        capture_output=True,
-        env=clean_environment(**variables),
-        timeout=120,
-    )
+    return run_forked([*map(str, arguments)], cwd, clean_environment(**variables), stdin, timeout=120)
 
 
 def eventually(condition, seconds=60):

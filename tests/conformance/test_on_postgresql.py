@@ -1,14 +1,16 @@
 """Every scenario again, with each party's store on PostgreSQL."""
 
-import psycopg
+from contextlib import closing
+
 import pytest
+import sqlalchemy as sa
 from support import ROOT
 
 from txset.conformance.runner import run_scenario
-from txset.store import schema
+from txset.store import Store, schema
 
 SCENARIOS = sorted((ROOT / "fixtures").rglob("*.scenario.yaml"))
-EMPTYING = "; ".join(f"DELETE FROM {name}" for name in schema.metadata.tables)
+EMPTYING = [f"DELETE FROM {name}" for name in schema.metadata.tables]
 RENUMBERING = "SELECT setval(oid, 1, false) FROM pg_class WHERE relkind = 'S'"
 
 
@@ -16,6 +18,27 @@ RENUMBERING = "SELECT setval(oid, 1, false) FROM pg_class WHERE relkind = 'S'"
 def spare():
     """Emptying a database is much quicker than making one."""
     return []
+
+
+@pytest.fixture(scope="session")
+def pools():
+    """Connecting, and compiling every statement afresh, would take as long as the scenarios."""
+    made = {}
+    yield made
+    for each in made.values():
+        each.pool.dispose()
+
+
+@pytest.fixture(autouse=True)
+def _keep_pools(pools, monkeypatch):
+    def create_engine(url, **options):
+        if url not in pools:
+            pools[url] = original(url, **options)
+            pools[url].dispose = lambda: None
+        return pools[url]
+
+    original = sa.create_engine
+    monkeypatch.setattr(sa, "create_engine", create_engine)
 
 
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: str(path.relative_to(ROOT / "fixtures")))
@@ -30,8 +53,9 @@ def test_scenario(path, lasting_postgresql, spare):
     assert result.passed, result.failure or result.error
     turns = 0
     for url in used:
-        with psycopg.connect(url) as connection:
-            turns += connection.execute("SELECT count(*) FROM turns").fetchone()[0]
-            connection.execute(f"{EMPTYING}; {RENUMBERING}")
+        with closing(Store(url)) as store, store.unit() as unit:
+            turns += len(unit.rows(schema.turns))
+            for statement in (*EMPTYING, RENUMBERING):
+                unit.connection.exec_driver_sql(statement)
     spare += used
     assert turns, "the scenario did not use these stores"
