@@ -85,6 +85,7 @@ def take_commands(job: Job, chunks: Iterable[bytes], *, tell_duplicates: bool = 
     if job.slicer:
         for entry in remaining:
             job.slicer.add_command(entry)
+        return
     while batch := list(itertools.islice(remaining, BATCH)):
         obey_all(job, batch, tell_duplicates=tell_duplicates)
         if len(batch) == BATCH:
